@@ -1,0 +1,1 @@
+"""Life tables, annuity values and mortality models: arrays in, arrays out."""

@@ -1,0 +1,1 @@
+"""Mortality models that keep several populations together."""

@@ -1,0 +1,1 @@
+"""Mortality models for one population."""
