@@ -1,0 +1,58 @@
+"""The options that settle what a file leaves open."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from math import inf
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias
+
+from ...mortality.errors import InputError, suggest
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Source: TypeAlias = "str | Path | pd.DataFrame"
+
+MEASURES = ("m", "q", "l", "deaths", "population", "fertility", "earnings")
+COUNT_DATES = ("1-january", "mid-year", "31-december")
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Answers for a file that is ambiguous. Each is also a command-line option of that name."""
+
+    measure: str | None = None
+    """What the numbers are, if the file does not say, or which to use if it has several."""
+    per: float | None = None
+    """The base of the rates: 1000 for rates per thousand."""
+    where: Mapping[str, str] = field(default_factory=dict)
+    """The rows to keep, as {column: value}, from a file with several countries or variants."""
+    exposure: "Source | None" = None
+    """A second table, with the exposures or the population that go with a table of deaths."""
+    counted_on: str | None = None
+    """When in the year a population was counted: 1-january, mid-year or 31-december."""
+    sheet: str | None = None
+    """The one sheet of a workbook to read."""
+    decimal: str | None = None
+    """The decimal mark: a point or a comma."""
+    encoding: str | None = None
+    """The code page of a text file that is not Unicode, such as cp1250."""
+
+    def __post_init__(self) -> None:
+        choices = {"measure": MEASURES, "counted_on": COUNT_DATES, "decimal": (".", ",")}
+        for name, valid in choices.items():
+            value = getattr(self, name)
+            if value is not None and value not in valid:
+                listed = ", ".join(f"'{choice}'" for choice in valid)
+                raise InputError(
+                    f"--{name.replace('_', '-')} cannot be '{value}'. Choose from: {listed}."
+                )
+        if self.per is not None and not 0 < self.per < inf:
+            raise InputError(f"--per cannot be {self.per:g}. For rates per thousand, give 1000.")
+
+
+def check_sex(sex: str) -> None:
+    """Refuse anything but female, male or total."""
+    valid = ("female", "male", "total")
+    if sex not in valid:
+        raise InputError(f"The sex cannot be '{sex}'. {suggest(sex, valid)}")
