@@ -14,6 +14,7 @@ from .life_table import (
     life_expectancy,
     period_table,
 )
+from .models import fit_model
 from .process import Forecaster, Futures, MortalityProcess, Noise, no_noise
 from .random_walk import RandomWalk
 
@@ -36,6 +37,7 @@ __all__ = [
     "death_probabilities",
     "death_rates",
     "extend_rates",
+    "fit_model",
     "joint_life_annuity",
     "last_survivor_annuity",
     "life_expectancy",
