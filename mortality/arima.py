@@ -19,7 +19,7 @@ class Arima:
 
     @classmethod
     def estimate(cls, series: Array) -> "Arima":
-        """Exact maximum likelihood for `series` (time, ...). Under five points give a level line."""
+        """Exact maximum likelihood for `series` (time, ...). Under five points give no trend."""
         if len(series) < 5:
             zero = np.zeros(series.shape[1:])
             return cls(zero, zero, zero)

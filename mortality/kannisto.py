@@ -93,7 +93,7 @@ def close_rates(
         )
 
     fitted = seen & (ages >= min(80, top_age + 1 - _FITTED_AGES))
-    level, slope = _fit_law(ages[fitted] - top_age, deaths[fitted], exposure[fitted])
+    level, slope = _fit_law(ages[fitted] - float(top_age), deaths[fitted], exposure[fitted])
     if not experience.counted and last_kept > LAST_TRUSTED_AGE:
         return extend_rates(observed[: last_kept + 1 - first_age], first_age)
     law = _logistic(level + slope * (np.arange(first_age, MAX_AGE + 1) - top_age))

@@ -43,6 +43,11 @@ class Shocks:
         ]
 
     def walk(self, jump_off_year: int, drift_years: float) -> Array:
-        """A walk of unit variance (year, index, path) whose drift was read off `drift_years`."""
-        skipped = len(self.yearly) - max(self.last_year - jump_off_year, 0)
-        return np.cumsum(self.yearly[skipped:] + self.trend / np.sqrt(drift_years), axis=0)
+        """A walk of unit variance (year, index, path) whose drift was read off `drift_years`.
+
+        It covers the years after the jump-off, and stands still until the shocks begin.
+        """
+        steps = np.zeros((max(self.last_year - jump_off_year, 0), *self.trend.shape))
+        if drawn := min(len(steps), len(self.yearly)):
+            steps[-drawn:] = self.yearly[-drawn:] + self.trend / np.sqrt(drift_years)
+        return np.cumsum(steps, axis=0)

@@ -13,7 +13,7 @@ from ..life_table import death_rates
 from ..random_walk import RandomWalk, fill_gaps
 from ..shocks import Shocks
 from .cells import Cells, Link, inverse_link
-from .newton import Solution
+from .newton import Solution, Terms
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -42,8 +42,8 @@ class ParametricFit(Fit):
     last_observed: Array
     """The jump-off year's rates (age,): m under the log link, q under the logit link."""
     jump_off: Literal["fitted", "observed"] = "fitted"
-    replicates: tuple["ParametricFit", ...] = ()
-    """Refits to resampled deaths. Each random path follows one of them."""
+    replicates: tuple[Terms, ...] = ()
+    """The terms of refits to resampled deaths. Each random path follows one of them."""
 
     @classmethod
     def of(
@@ -82,6 +82,11 @@ class ParametricFit(Fit):
         return np.arange(self.years[0] - self.ages[-1], self.years[-1] - self.ages[0] + 1)
 
     @property
+    def terms(self) -> Terms:
+        """The parameters together, with an empty gc if the model has none."""
+        return Terms(self.ax, self.bx, self.kt, np.empty(0) if self.gc is None else self.gc)
+
+    @property
     def random_walk(self) -> RandomWalk:
         """The drift and the covariance of `kt`."""
         return RandomWalk.estimate(self.kt)
@@ -90,24 +95,24 @@ class ParametricFit(Fit):
         return on_years(self.kt, self.years, years)
 
     def project(self, shocks: Shocks) -> Projection:
-        fits, chosen = (self, *self.replicates), self._replicate_of_each_path(shocks)
+        fits, chosen = (self.terms, *self.replicates), self._replicate_of_each_path(shocks)
         known = self.jump_off_year + 1 - int(self.years[0])
         past = fill_gaps(self.kt)[:, :known, None]
-        walks = [fit.random_walk for fit in fits]
+        walks = [RandomWalk.estimate(fit.kt) for fit in fits]
 
         def by_path(values: list[Array]) -> Array:
             return np.stack(values, axis=-1)[..., chosen]
 
-        drift_years = np.ptp(np.flatnonzero(np.isfinite(self.kt[0])))
+        drift_years = int(np.ptp(np.flatnonzero(np.isfinite(self.kt[0]))))
         surprises = shocks.walk(self.jump_off_year, drift_years)
         ahead = np.arange(1, len(surprises) + 1)[:, None, None]
-        start = by_path([fit.kt[:, known - 1] for fit in fits])
+        start = by_path([fill_gaps(fit.kt)[:, known - 1] for fit in fits])
         future = start + ahead * by_path([walk.drift for walk in walks])
         future = future + surprises * by_path([walk.deviations for walk in walks])
         ax, bx = by_path([fit.ax for fit in fits]), by_path([fit.bx for fit in fits])
         gc = own_gc = None
         if self.gc is not None:
-            histories = by_path([fill_gaps(fit.gc) for fit in fits if fit.gc is not None])
+            histories = by_path([fill_gaps(fit.gc) for fit in fits])
             gc, own_gc = self._cohort_paths(histories, shocks), fill_gaps(self.gc)[:, None]
 
         def rate(year: int, ax: Array, bx: Array, kt: Array, gc: Array | None) -> Array:
