@@ -1,33 +1,178 @@
-"""Deaths and exposures from a user's files."""
+"""Deaths and exposures, or death rates, from a user's files."""
 
-from io import StringIO
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
+from ...mortality.errors import InputError
 from ...mortality.experience import Experience
+from . import hmd
+from .labels import OPEN
 from .options import ReadOptions, Source, check_sex
-from .text import read_text
+from .population import counted_on, only_measure, with_open_group
+from .rates import level, read_rates
+from .records import UNDATED, Records, read_records
+from .schedule import (
+    Schedule,
+    choose_sex,
+    partition,
+    read_schedules,
+    spread,
+    to_matrix,
+    warn_of_groups,
+)
+from .text import warn
+
+_AT_RISK = ("exposure", "initial exposure", "population")
+_RATES = {"m", "q", "l"}
 
 
 def read_experience(
-    source: Source, sex: str = "total", options: ReadOptions | None = None
+    source: Source, sex: str | None = "total", options: ReadOptions | None = None
 ) -> Experience:
-    """The deaths and exposures in an HMD country folder."""
-    import pandas as pd
+    """The mortality in an HMD country folder, a text file, a workbook or a DataFrame.
 
-    check_sex(sex)
-    tables = []
-    for name in ("Deaths_1x1.txt", "Exposures_1x1.txt"):
-        text = read_text(Path(str(source), name))
-        rows = pd.read_csv(StringIO(text.replace("+", " ")), sep=r"\s+", skiprows=2, na_values=".")
-        tables.append(rows.pivot(index="Age", columns="Year", values=sex.title()))
-    deaths, exposure = tables
-    return Experience(
-        np.array(deaths.index),
-        np.array(deaths.columns),
-        np.array(deaths, dtype=float),
-        np.array(exposure, dtype=float),
-        label=f"{Path(str(source)).name}, {sex}",
-        open_ended=True,
+    The source holds deaths with exposures, or m, q or l, by age. `sex` is female, male or total;
+    None takes the only sex that the source holds, or else the total. A table that states no year
+    is given the year 0. docs/data.md lists the layouts that are understood.
+    """
+    return read_with_sex(source, sex, options or ReadOptions())[0]
+
+
+def read_with_sex(source: Source, sex: str | None, options: ReadOptions) -> tuple[Experience, str]:
+    """`read_experience`, and the sex that was read."""
+    check_sex(sex or "total")
+    beside = None
+    if not isinstance(source, pd.DataFrame):
+        source = Path(source)
+        if source.is_dir():
+            source = hmd.main_file(source, sex)
+        beside = hmd.find_companion(source)
+        plain = options.exposure is None and options == ReadOptions()
+        if beside and plain and (quick := hmd.read_pair(source, beside, sex or "total")):
+            return quick, sex or "total"
+
+    records = _mortality_records(read_records(source, options), options)
+    held = records.measures
+    has_counts = "deaths" in held and bool(held & set(_AT_RISK)) and "l" not in held
+    wants_counts = options.measure == "deaths" or options.exposure is not None
+    if held & _RATES and not wants_counts and (options.measure or not has_counts):
+        sex = choose_sex(records, sex)
+        rates = read_rates(records, sex)
+        ones = {year: dict.fromkeys(schedule, 1.0) for year, schedule in rates.items()}
+        return replace(_experience(rates, ones, records.name, sex), counted=False), sex
+    deaths = records.only("measure", "deaths")
+    sex = choose_sex(deaths, sex)
+    return _from_counts(deaths, _at_risk(records, beside), sex), sex
+
+
+def _mortality_records(records: Records, options: ReadOptions) -> Records:
+    held = records.measures
+    wanted = options.measure or ("deaths" if options.exposure is not None else None)
+    if wanted in held or (not wanted and held & {"deaths", *_RATES}):
+        return records
+    named = held - {"other"}
+    if wanted and len(named) == 1 and (options.measure or named == {""}):
+        return records.only("measure", named.pop()).named(wanted)
+    if named == {""}:
+        raise InputError(
+            f"{records.name} does not say what its figures are. Give --measure m (central death "
+            "rates), q (probabilities of death), l (survivors) or deaths."
+        )
+    raise InputError(
+        f"{records.name} holds {records.contents}, but "
+        + (f"not {wanted}. " if wanted else "a table of mortality is needed. ")
+        + "Give deaths with exposures, death rates (mx), probabilities of death (qx) or "
+        "survivors (lx); if the file does hold one of them, name it with --measure."
     )
+
+
+def _at_risk(records: Records, beside: Path | None) -> Records:
+    """The exposures or the population that go with the deaths."""
+    options, source = records.options, records.options.exposure
+    if source is None and not records.measures & set(_AT_RISK):
+        if beside is None:
+            raise InputError(
+                f"{records.name} holds deaths, but no exposures or population to divide them by. "
+                "Give those with --exposure FILE, or put Exposures_1x1.txt beside Deaths_1x1.txt."
+            )
+        source = beside
+        if "exposure" not in beside.name.casefold():
+            warn(f"The population at risk was read from {beside}. --exposure names another file.")
+    if source is not None:
+        sheet = options.sheet if str(source) != records.name else None
+        records = read_records(source, replace(options, sheet=sheet), companion=True)
+    return only_measure(records, *_AT_RISK)
+
+
+def _from_counts(died: Records, at_risk: Records, sex: str) -> Experience:
+    deaths = read_schedules(died, sex, counts=True)
+    exposed = read_schedules(at_risk, sex, counts=True)
+    if at_risk.measures == {"population"}:
+        exposed = counted_on(exposed, "mid-year", at_risk)
+    warn_of_groups(deaths, died.name)
+    years = exposed.years
+    if len(years) == len(deaths.years) == 1 and UNDATED in {*years, *deaths.years}:
+        years = dict(zip(deaths.years, years.values(), strict=True))
+    if deaths.years and not deaths.years.keys() & years.keys():
+        raise InputError(
+            f"The deaths in {died.name} and the exposures in {at_risk.name} have no year in "
+            "common. Give both for the same years."
+        )
+    if lost := sorted(deaths.years.keys() - years.keys()):
+        warn(
+            f"{at_risk.name} gives no exposure for {len(lost)} year(s) of deaths, such as "
+            f"{lost[-1]}. They were left out."
+        )
+    all_deaths, all_exposure, rates = {}, {}, {}
+    for year in deaths.years.keys() & years.keys():
+        dead, exposure = _single_ages(deaths.years[year], years[year])
+        if at_risk.measures == {"initial exposure"}:
+            exposure = {group: value - dead[group] / 2 for group, value in exposure.items()}
+        all_deaths[year], all_exposure[year] = dead, exposure
+        rates[year] = {group: dead[group] / value for group, value in exposure.items() if value > 0}
+    if not 0.01 < (ratio := level(rates)) < 100:
+        raise InputError(
+            f"The deaths in {died.name} over the exposures in {at_risk.name} are {ratio:.3g} "
+            "times the usual rates. Check that the two are not swapped, and are for the same "
+            "population; if one is in thousands, write '(thousands)' in its heading."
+        )
+    return _experience(all_deaths, all_exposure, died.name, sex)
+
+
+def _single_ages(deaths: Schedule, exposure: Schedule) -> tuple[Schedule, Schedule]:
+    """One year's deaths and exposure on the same single ages, and the same open group."""
+    tops = [low for one in (deaths, exposure) for low, high in partition(one) if high == OPEN]
+    top = min(tops, default=OPEN)
+    deaths, exposure = with_open_group(deaths, top), with_open_group(exposure, top)
+    exposed = spread({group: exposure[group] for group in partition(exposure) if group[1] < top})
+    died = spread({group: deaths[group] for group in partition(deaths) if group[1] < top}, exposed)
+    pairs = {(age, age): (died[age], exposed[age]) for age in died if age in exposed}
+    if (top, OPEN) in deaths and (top, OPEN) in exposure:
+        pairs[top, OPEN] = deaths[top, OPEN], exposure[top, OPEN]
+    return {g: pair[0] for g, pair in pairs.items()}, {g: pair[1] for g, pair in pairs.items()}
+
+
+def _experience(
+    deaths: dict[int, Schedule], exposure: dict[int, Schedule], name: str, sex: str
+) -> Experience:
+    groups = {group for schedule in deaths.values() for group in schedule}
+    top = max(groups, default=(0, 0))
+    if early := sorted(low for low, high in groups - {top} if high == OPEN):
+        warn(
+            f"{name} ends at {early[0]}+ in some years and goes on to {top[0]} in others. The "
+            "earlier open groups were left out."
+        )
+
+    def matrix(years: dict[int, Schedule]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        kept = {
+            year: {g[0]: value for g, value in one.items() if g[1] < OPEN or g == top}
+            for year, one in years.items()
+        }
+        return to_matrix(kept, name)
+
+    ages, years, died = matrix(deaths)
+    label = f"{Path(name).name}, {sex}"
+    return Experience(ages, years, died, matrix(exposure)[2], label, open_ended=top[1] == OPEN)

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 Source: TypeAlias = "str | Path | pd.DataFrame"
 
-MEASURES = ("m", "q", "l", "deaths", "population", "fertility", "earnings")
+MEASURES = ("m", "q", "l", "deaths")
 COUNT_DATES = ("1-january", "mid-year", "31-december")
 
 
@@ -22,7 +22,7 @@ class ReadOptions:
     """Answers for a file that is ambiguous. Each is also a command-line option of that name."""
 
     measure: str | None = None
-    """What the numbers are, if the file does not say, or which to use if it has several."""
+    """What a table of mortality holds, if it does not say, or which to use of several."""
     per: float | None = None
     """The base of the rates: 1000 for rates per thousand."""
     where: Mapping[str, str] = field(default_factory=dict)

@@ -117,11 +117,9 @@ def _decode_unmarked(content: bytes, name: str) -> str:
         codec = _code_page(content)
     if codec is None:
         raise _binary(name)
-    warnings.warn(
+    warn(
         f"{name} is not UTF-8, and was read as {codec}. If its letters come out wrong, save it "
-        "as UTF-8; for a table you can also give --encoding.",
-        DataWarning,
-        stacklevel=2,
+        "as UTF-8; for a table you can also give --encoding."
     )
     return content.decode(codec, errors="replace")
 
@@ -158,3 +156,8 @@ def _refuse_web_page(text: str, name: str) -> None:
         f"{name} is a web page, not a data file. Use the site's download link, or open the page "
         "in a spreadsheet and save the table as CSV."
     )
+
+
+def warn(message: str) -> None:
+    """Tell the user what was done to their input."""
+    warnings.warn(message, DataWarning, stacklevel=3)

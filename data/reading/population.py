@@ -1,0 +1,140 @@
+"""People by age, and the move from one day of counting to another."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ...mortality.errors import InputError
+from .labels import OPEN
+from .options import ReadOptions, Source, check_sex
+from .records import UNDATED, Records, read_records
+from .schedule import (
+    Schedule,
+    Schedules,
+    partition,
+    read_schedules,
+    spread,
+    to_matrix,
+    usual_death_rate,
+    warn_of_groups,
+)
+from .text import warn
+
+
+def read_population(
+    source: Source,
+    sex: str = "total",
+    options: ReadOptions | None = None,
+    *,
+    on: str = "1-january",
+) -> pd.DataFrame:
+    """Persons by single age (rows) and year (columns), `on` "1-january" or at "mid-year".
+
+    A count on the other day is moved by averaging neighbouring years. The last age holds
+    everyone older too, if the file ends in an open group. An undated table has the year 0.
+    """
+    check_sex(sex)
+    if on not in ("1-january", "mid-year"):
+        raise InputError(f"A population is given on '1-january' or at 'mid-year', not '{on}'.")
+    records = read_records(source, options or ReadOptions())
+    records = only_measure(records, "population", "exposure")
+    schedules = counted_on(read_schedules(records, sex, counts=True), on, records)
+    warn_of_groups(schedules, records.name)
+    parted = {year: {g: one[g] for g in partition(one)} for year, one in schedules.years.items()}
+    tops = {low for one in parted.values() for low, high in one if high == OPEN}
+    if len(tops) > 1:
+        warn(
+            f"{records.name} ends at {min(tops)}+ in some years and at {max(tops)}+ in others. "
+            "The wider groups were ungrouped along a typical survival curve."
+        )
+    years = {year: _single_ages(one, max(tops, default=0)) for year, one in parted.items()}
+    return by_age_and_year(years, records.name)
+
+
+def only_measure(records: Records, *measures: str) -> Records:
+    """The records of the first of `measures` that is held, or those that have no name."""
+    for measure in (*measures, ""):
+        if measure in records.measures:
+            return records.only("measure", measure).named(measure or measures[0])
+    raise InputError(
+        f"{records.name} holds {records.contents}, but {measures[0]} by age is needed. Give "
+        f"another file, or head the right column '{measures[0]}'."
+    )
+
+
+def by_age_and_year(years: dict[int, dict[int, float]], name: str) -> pd.DataFrame:
+    """A DataFrame of the years that have every age; the others are left out, with a warning."""
+    ages, all_years, values = to_matrix(years, name)
+    table = pd.DataFrame(values, pd.Index(ages, name="age"), pd.Index(all_years, name="year"))
+    table = table.dropna(axis=1, how="all")
+    whole = table.dropna(axis=1)
+    if whole.shape != table.shape:
+        year = table.columns.difference(whole.columns)[-1]
+        age = ages[np.isnan(values[:, all_years == year]).ravel()][0]
+        cause = f"{name} has no figure for age {age}" + (f" in {year}" if year != UNDATED else "")
+        if whole.empty:
+            raise InputError(f"{cause}. Fill in every age, with 0 where there is nobody.")
+        warn(f"{cause}. {table.shape[1] - whole.shape[1]} year(s) with such gaps were left out.")
+    return whole
+
+
+def counted_on(schedules: Schedules, wanted: str, records: Records) -> Schedules:
+    """The counts moved to 1 January or to mid-year."""
+    if records.measures == {"exposure"}:
+        stated = "mid-year"
+    else:
+        stated = records.options.counted_on or schedules.counted_on
+    if not stated:
+        warn(
+            f"{records.name} does not say when in the year the population was counted, so "
+            f"{wanted} was assumed. Give --counted-on if that is wrong."
+        )
+        return schedules
+    years = schedules.years
+    if stated == "31-december":
+        stated = "1-january"
+        years = {year + (year != UNDATED): schedule for year, schedule in years.items()}
+    if stated == wanted:
+        return replace(schedules, years=years)
+    # Mid-year t lies between the Januaries of t and t + 1; January t between two mid-years.
+    ends = years | schedules.old_borders
+    shift = int(wanted == "1-january")
+    moved = {
+        year + shift: _mean(schedule, ends[year + 1])
+        for year, schedule in years.items()
+        if year + 1 in years
+    }
+    lone = {year: one for year, one in years.items() if not {year - 1, year + 1} & years.keys()}
+    if lone:
+        warn(
+            f"{records.name} was counted at {stated}, and has no neighbouring year from which to "
+            f"interpolate to {wanted}. The counts were used as they are, half a year out."
+        )
+    return replace(schedules, years=dict(sorted((moved | lone).items())))
+
+
+def _mean(first: Schedule, second: Schedule) -> Schedule:
+    tops = [low for one in (first, second) for low, high in partition(one) if high == OPEN]
+    if len(tops) == 2:
+        first, second = (with_open_group(one, min(tops)) for one in (first, second))
+    return {group: (value + second[group]) / 2 for group, value in first.items() if group in second}
+
+
+def with_open_group(counts: Schedule, age: int) -> Schedule:
+    """The counts with the sum of all from `age` up as one more group, if they can give it."""
+    older = [group for group in partition(counts) if group[1] >= age]
+    if not older or older[0][0] != age or older[-1][1] != OPEN:
+        return counts
+    return {(age, OPEN): sum(counts[group] for group in older)} | counts
+
+
+def _single_ages(counts: Schedule, top: int) -> dict[int, float]:
+    people = spread({group: value for group, value in counts.items() if group[1] < OPEN})
+    for (low, high), value in counts.items():
+        if high == OPEN:
+            ages = np.arange(low, top + 30)
+            survivors = np.exp(-np.cumsum(usual_death_rate(ages.astype(float))))
+            shares = np.bincount(np.minimum(ages, top) - low, survivors / survivors.sum())
+            people |= dict(enumerate((value * shares).tolist(), start=low))
+    return people

@@ -1,0 +1,289 @@
+"""Any table by age as one record per figure, with all that the file says about that figure."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...mortality.errors import InputError, suggest
+from .columns import CODE_NAME, PLACE_NAME, Key, Series, sort_columns
+from .labels import Period, find_sexes, fold, read_period, words
+from .layout import Block, find_blocks
+from .meanings import DESCRIPTIONS, find_measure, find_units, read_captions
+from .numbers import DASHES, Cells, each, read_numbers
+from .options import ReadOptions, Source
+from .sheets import Sheet, file_words, read_sheets, source_name
+from .text import warn
+
+UNDATED = 0
+"""The year of a table that states none."""
+
+_UNSTATED = {
+    "measure": "",
+    "sex": "",
+    "period": Period(UNDATED, UNDATED),
+    "per": 1,
+    "times": 1,
+    "counted_on": "",
+}
+_INDICATOR_NAME = words(r"indic\w* measures? element series variable funciones statistics? unit")
+_LABEL = "by "  # the prefix of the columns that hold the file's other keys
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    """A row for each figure: its `age` and `text` as written, `sheet`, `row`, and `_UNSTATED`."""
+
+    frame: pd.DataFrame
+    name: str
+    sheets: list[Sheet]
+    options: ReadOptions
+
+    @property
+    def measures(self) -> set[str]:
+        """The quantities held; the empty string stands for figures that have no name."""
+        return set(self.frame["measure"].unique())
+
+    @property
+    def contents(self) -> str:
+        """The quantities held, in words."""
+        named = self.measures - {"", "other"} or {"other"}
+        return ", ".join(sorted(DESCRIPTIONS.get(measure, measure) for measure in named))
+
+    def only(self, column: str, value: str) -> "Records":
+        """The records that have this measure or sex."""
+        return replace(self, frame=self.frame.loc[self.frame[column] == value])
+
+    def named(self, measure: str) -> "Records":
+        """The same records, all taken to be this measure."""
+        return replace(self, frame=self.frame.assign(measure=measure))
+
+    def figures(self, dash_is_zero: bool = False) -> pd.DataFrame:
+        """The records with their `value`, one for each age and period."""
+        frame = self._without_repeats()
+        values = np.empty(len(frame))
+        texts, rows = frame["text"].to_numpy(dtype=object), frame["row"].to_numpy()
+        for number in frame["sheet"].unique():
+            sheet, chosen = self.sheets[number], np.flatnonzero(frame["sheet"] == number)
+
+            def place(index: int, origin: str = sheet.origin, rows: Any = rows[chosen]) -> str:
+                return f"{origin}, row {rows[index]}"
+
+            values[chosen] = read_numbers(
+                texts[chosen], self.options.decimal, sheet.usual_mark, place
+            )
+            if (negative := np.flatnonzero(values[chosen] < 0)).size:
+                raise InputError(
+                    f"{place(negative[0])}: '{texts[chosen][negative[0]]}' is negative, which "
+                    f"{self.contents} cannot be. Correct it, or leave the cell empty if unknown."
+                )
+        if dash_is_zero:
+            # A year of nothing but dashes is a year without data.
+            known = frame["period"].isin(frame["period"].loc[np.isfinite(values)].unique())
+            if (dashes := np.array(frame["text"].isin(DASHES) & known)).any():
+                warn(f"{self.name}: a dash was read as zero. Leave a cell empty if it is unknown.")
+                values[dashes] = 0
+        return frame.assign(value=values)
+
+    def _without_repeats(self) -> pd.DataFrame:
+        frame, keys = self.frame, ["age", "period"]
+        clashing = frame.loc[frame.duplicated(keys, keep=False)]
+        if clashing.empty:
+            return frame
+        labels = [column for column in frame.columns if column.startswith(_LABEL)]
+        groups = clashing.groupby(keys, sort=False)
+        for label in sorted(labels, key=lambda label: bool(CODE_NAME.search(fold(label)))):
+            if np.any(groups[label].nunique(dropna=False) > 1):
+                raise _choose(self.name, label.removeprefix(_LABEL), clashing[label].dropna())
+        distinct = clashing.drop_duplicates([*keys, "text"])
+        for _, group in distinct.loc[distinct.duplicated(keys, keep=False)].groupby(keys):
+            one, other = group.iloc[0], group.iloc[1]
+            year = f" in {one['period'].first}" if one["period"].first != UNDATED else ""
+            raise InputError(
+                f"{self.name} gives age {one['age']}{year} twice: '{one['text']}' in row "
+                f"{one['row']} and '{other['text']}' in row {other['row']}. Remove one, or add "
+                "the column (such as year or sex) that tells them apart."
+            )
+        warn(f"{self.name} repeats some rows exactly. Each was counted once.")
+        return frame.drop_duplicates(keys)
+
+
+def read_records(source: Source, options: ReadOptions, companion: bool = False) -> Records:
+    """All the figures by age in a source. A `companion` need not have every --where column."""
+    name, sheets = source_name(source), read_sheets(source, options)
+    from_name = read_captions([file_words(source)])
+    from_name = {
+        key: from_name[key] for key in ("measure", "sex", "counted_on") if key in from_name
+    }
+    parts, offered = [], {}
+    for number, sheet in enumerate(sheets):
+        for block in find_blocks(sheet):
+            for part in _block_records(block, from_name, options, offered):
+                parts.append(part.assign(sheet=number))
+    if not offered:
+        raise InputError(
+            f"{name} has no table of figures by age. Give it a column headed 'age', and columns "
+            "of numbers with headings such as 'deaths' and 'exposure', 'qx' or 'population'."
+        )
+    _check_conditions(name, options, offered, companion)
+    if not parts:
+        raise InputError(f"{name} has no row that meets every --where at once. Leave one out.")
+    frame = pd.concat(parts, ignore_index=True)
+    for label in frame.columns:
+        is_place = label.startswith(_LABEL) and PLACE_NAME.search(fold(label))
+        if is_place and not CODE_NAME.search(fold(label)) and len(set(frame[label].dropna())) > 1:
+            raise _choose(name, label.removeprefix(_LABEL), frame[label].dropna())
+    return Records(frame, name, sheets, options)
+
+
+def _block_records(
+    block: Block, from_name: dict[str, Any], options: ReadOptions, offered: dict[str, set[str]]
+) -> list[pd.DataFrame]:
+    """The records of each series that --where keeps. Adds to `offered` what it could choose."""
+    keys, series = sort_columns(block)
+    if not series:
+        return []
+    context = from_name | read_captions([block.sheet.name, *block.titles])
+    _refuse_cohorts(block, context, keys, series)
+    sections = [block.titles[:1], *block.sections.values()]
+    section = np.searchsorted(list(block.sections), block.rows, side="right")
+    names = np.array([lines[0] if lines else "" for lines in sections], dtype=object)
+    keys += [Key("section", names[section], "layout")]
+    keys += [Key("sheet", np.full(len(section), block.sheet.name, dtype=object), "layout")]
+
+    wanted = {fold(name): fold(str(value)) for name, value in options.where.items()}
+    keep = np.ones(len(block.rows), dtype=bool)
+    for key in keys:
+        offered.setdefault(key.name, set()).update(pd.unique(key.cells))
+        if fold(key.name) in wanted:
+            keep &= each(fold, key.cells) == wanted[fold(key.name)]
+    for one in series:
+        for name, label in one.labels.items():
+            offered.setdefault(name, set()).add(label)
+    series = [
+        one
+        for one in series
+        if all(
+            wanted.get(fold(name), fold(text)) == fold(text) for name, text in one.labels.items()
+        )
+    ]
+    series = [one for one in series if one.understood] or series
+    if not keep.any() or not series:
+        return []
+
+    contexts = [context]
+    for lines in block.sections.values():
+        contexts.append(contexts[-1] | read_captions(lines))
+    rows = {
+        fact: np.fromiter((said.get(fact, unstated) for said in contexts), object)[section[keep]]
+        for fact, unstated in _UNSTATED.items()
+    }
+    keys = [replace(key, cells=key.cells[keep]) for key in keys]
+    rows |= _read_keys(block, keys, block.rows[keep], wanted, rows)
+    rows |= {_LABEL + key.name: key.cells for key in keys if key.role in ("other", "layout")}
+    rows |= {"age": block.cells[block.rows[keep], block.age_column], "row": block.rows[keep] + 1}
+    own_measures = {one.said.get("measure", "other") for one in series} - {"other"}
+    parts = []
+    for one in series:
+        said = {fact: one.said[fact] for fact in _UNSTATED if fact in one.said}
+        if said.get("sex") == "total" and set(rows["sex"]) & {"female", "male"}:
+            del said["sex"]  # a column "Total" beside a column of sexes is just the figure
+        if own_measures and "measure" not in said:
+            inherits = len(own_measures) == 1 and said.keys() & {"sex", "period"}
+            said["measure"] = min(own_measures) if inherits else "other"
+        if "period" in said:
+            if any(key.role == "period" for key in keys):
+                del said["period"]  # as in "earnings at 2015 prices"
+            else:
+                said["period"] = np.fromiter([said["period"]] * int(keep.sum()), object)
+        if block.turned_at is not None:
+            said["row"] = block.turned_at + one.column + 1
+        labels = {_LABEL + name: text for name, text in one.labels.items()}
+        parts.append(pd.DataFrame(rows | said | labels | {"text": one.cells[keep]}, dtype=object))
+    return parts
+
+
+def _read_keys(
+    block: Block, keys: list[Key], rows: Any, wanted: dict[str, str], known: dict[str, Cells]
+) -> dict[str, Cells]:
+    """What the keys say about each row, over what is `known` from the titles."""
+    facts: dict[str, Cells] = {}
+    for key in sorted(keys, key=lambda key: not _INDICATOR_NAME.search(fold(key.name))):
+        texts = pd.unique(key.cells)
+        if key.role == "period" and "period" not in facts:
+            facts["period"] = each(read_period, key.cells)
+            if (unread := np.flatnonzero(~facts["period"].astype(bool))).size:
+                raise InputError(
+                    f"{block.sheet.origin}, row {rows[unread[0]] + 1}: '{key.cells[unread[0]]}' "
+                    "is not a year. Write years in full, as 2019 or 2017-2019, or remove the row."
+                )
+        if key.role == "sex":
+            sexes = find_sexes(texts, certain=True)
+            if any(sexes.values()):
+                facts["sex"] = each(lambda text, sexes=sexes: sexes[text] or text, key.cells)
+            elif fold(key.name) not in wanted:
+                key.role = "other"  # codes such as 1 and 2, which differ between offices
+        if key.role not in ("period", "other") or CODE_NAME.search(fold(key.name)):
+            continue
+        if len(texts) > 400 or PLACE_NAME.search(fold(key.name)):
+            continue
+        said = {text: find_units(text) | {"measure": _row_measure(text)} for text in texts}
+        if not {one["measure"] for one in said.values()} - {None, "other"}:
+            said = {text: find_units(text) for text in texts}
+        for fact in {fact for one in said.values() for fact in one} - facts.keys():
+            stated = each(lambda text, said=said, fact=fact: said[text].get(fact), key.cells)
+            unstated = "other" if fact == "measure" else known[fact]
+            facts[fact] = np.where(stated.astype(bool), stated, unstated)
+    return facts
+
+
+def _row_measure(text: str) -> str | None:
+    if text == "YR":  # Eurostat's unit for figures in years
+        return "e"
+    measure = find_measure(text) if len(text) > 1 else None
+    return {"Lx": "other", "dx": "deaths"}.get(measure or "", measure)
+
+
+def _refuse_cohorts(
+    block: Block, context: dict[str, Any], keys: list[Key], series: list[Series]
+) -> None:
+    roles = {key.role for key in keys}
+    by_column = "cohort" in roles or any(one.said.get("cohort") for one in series)
+    dated = "period" in roles or "period" in context
+    if context.get("cohort") or (by_column and not dated):
+        raise InputError(
+            f"{block.sheet.origin} holds cohort data: its years are years of birth, but calendar "
+            "years are needed. Use the period version of the table (at the HMD, Deaths_1x1.txt "
+            "with Exposures_1x1.txt, or Mx_1x1.txt)."
+        )
+
+
+def _check_conditions(
+    name: str, options: ReadOptions, offered: dict[str, set[str]], companion: bool
+) -> None:
+    for column, value in options.where.items():
+        matches = [texts for key, texts in offered.items() if fold(key) == fold(column)]
+        if not matches and not companion:
+            raise InputError(
+                f"{name} has no column '{column}' for --where to choose by. "
+                f"{suggest(column, offered)}"
+            )
+        held = set().union(*matches)
+        if matches and fold(str(value)) not in map(fold, held):
+            raise InputError(f"{name} has no {column} '{value}'. It has {_listed(sorted(held))}.")
+
+
+def _choose(name: str, column: str, labels: Any) -> InputError:
+    texts = list(pd.unique(labels))
+    condition = f"{column}={texts[0]}"
+    quoted = condition if condition.replace("=", "").isalnum() else f'"{condition}"'
+    return InputError(
+        f"{name} holds several tables, which differ in {column}: {_listed(texts)}. Choose one, "
+        f"as in --where {quoted}."
+    )
+
+
+def _listed(texts: list[str]) -> str:
+    more = f" and {len(texts) - 12} more" if len(texts) > 12 else ""
+    return ", ".join(f"'{text[:60]}'" for text in texts[:12]) + more
