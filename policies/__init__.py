@@ -1,1 +1,42 @@
-"""policies"""
+"""Rules. Subclass a family to add a kind; the built-in kinds are picked by name in a scenario."""
+
+from importlib import import_module
+from pkgutil import iter_modules
+
+from .accruals import AccrualRule
+from .balancing import BalancingRule, Levers
+from .contributions import ContributionRule
+from .demography import PopulationRule
+from .dividends import DividendRule
+from .divisors import DivisorRule
+from .forecasts import ForecastRule
+from .indexation import IndexationRule
+from .mortality import MortalityRule
+from .outlook import Outlook, PathArray
+from .retirement import ClaimingRule, RetirementRule
+from .rule import Rule
+from .shocks import Effect, Shock
+
+# A kind exists once its class is defined, so every module here is imported.
+for _module in iter_modules(__path__):
+    import_module(f".{_module.name}", __name__)
+
+__all__ = [
+    "AccrualRule",
+    "BalancingRule",
+    "ClaimingRule",
+    "ContributionRule",
+    "DividendRule",
+    "DivisorRule",
+    "Effect",
+    "ForecastRule",
+    "IndexationRule",
+    "Levers",
+    "MortalityRule",
+    "Outlook",
+    "PathArray",
+    "PopulationRule",
+    "RetirementRule",
+    "Rule",
+    "Shock",
+]

@@ -85,6 +85,8 @@ def _role(block: Block, column: int, name: str, texts: list[str]) -> str | None:
     dated = sum(read_period(text) is not None for text in sample) > len(sample) / 2
     if dated and COHORT_NAME.search(plain):
         return "cohort"
+    if plain == "year":
+        return "period"
     if dated and not measured and not read_period(name):
         repeats = len(texts) <= len(block.rows) / 3 and not find_sexes([name])[name]
         if YEAR_NAME.search(plain) or (repeats and not CODE_NAME.search(plain)):

@@ -104,6 +104,8 @@ def _at_risk(records: Records, beside: Path | None) -> Records:
     if source is not None:
         sheet = options.sheet if str(source) != records.name else None
         records = read_records(source, replace(options, sheet=sheet), companion=True)
+    if records.measures == {""} and (options.counted_on or any(records.frame["counted_on"])):
+        return records.named("population")
     return only_measure(records, *_AT_RISK)
 
 

@@ -106,10 +106,11 @@ def read_age(text: str) -> tuple[int, int] | None:
         (rf"#({_AND_OVER})|(>=|ge|ab)#", (low, OPEN)),
         (r"(>|gt)#", (low + 1, OPEN)),
         (rf"({_UNDER})#", (0, low - 1)),
-        (r"(<=|le|-|up to|fino a)#|#(and|or) (under|less|younger)", (0, low)),
+        (r"-#", (0, low) if low >= 14 else (0, -1)),  # a small negative age is a code
+        (r"(<=|le|up to|fino a)#|#(and|or) (under|less|younger)", (0, low)),
     ):
         if re.fullmatch(pattern, shape):
-            return ages if ages[1] >= ages[0] or ages[1] == DASHED != high - 1 else None
+            return ages if ages[1] >= ages[0] or ages[1] == DASHED else None
     return None
 
 

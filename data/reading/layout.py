@@ -238,4 +238,5 @@ def _heads_columns(rows: Cells, number: int, column: int, first: bool) -> bool:
 
 def _lines(rows: Cells) -> list[str]:
     lines = (", ".join(text for text in row if text) for row in rows[::-1])
-    return [line for line in lines if line]
+    # A title such as "per 1,000" may have been cut at its comma.
+    return [re.sub(r"(?<=\d), (?=000)", ",", line) for line in lines if line]

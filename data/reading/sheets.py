@@ -92,10 +92,8 @@ def _delimiter(text: str) -> str:
         # Decimal commas in columns set with spaces: no heading has the commas of the rows.
         commas = Counter(line.count(",") for line in data).most_common(1)[0][0]
         headings = [line for line in lines if re.search(r"[^\W\d]{2}", line)]
-        spaced = sum(
-            all(map(is_number, line.split()[1:] or [line])) for line in data if " " in line
-        )
-        if spaced > len(data) / 2 and not any(line.count(",") == commas for line in headings):
+        spaced = sum(all(map(is_number, line.split()[1:] or [line])) for line in data)
+        if spaced > len(data) / 2 and headings and all(h.count(",") != commas for h in headings):
             return " "
     return delimiter
 

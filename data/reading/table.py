@@ -15,6 +15,7 @@ from .sheets import Sheet, load, source_name, split_text
 
 _TOP_ROWS = 100
 _LARGE = 200_000
+_NOTE = re.compile(r"(sources?|notes?|quelle)\b.*:|[*\u00a9]|\(?\d\) |___", re.I)
 
 
 def read_table(
@@ -151,21 +152,17 @@ def _columns(sheet: Sheet, top: int, required: Sequence[str], options: ReadOptio
 
 
 def _notes(body: Cells, candidates: np.ndarray) -> np.ndarray:
-    """The rows that are remarks: comment lines, and prose after the last row with a number."""
+    """The rows that are remarks: comment lines, and the prose that ends a table."""
     notes = each(lambda text: text.startswith("# "), body[:, 0], bool)
-    trailing = []
-    for row in np.flatnonzero(candidates)[::-1]:
+    rows = np.flatnonzero(candidates & ~notes)
+    numeric = each(is_number, body[rows[:1]], bool).any(axis=0)
+    for row in rows[:0:-1]:
         texts = [text for text in body[row] if text]
-        if any(map(is_number, texts[1:])) or (is_number(texts[0]) and not trailing):
-            notes[trailing] = True
+        prose = texts[0].count(" ") > 1 or (numeric[0] and not read_age(texts[0]))
+        bare = (numeric.any() or len(texts) == 1) and not any(map(is_number, texts))
+        if not (_NOTE.match(texts[0]) or (prose and bare)):
             break
-        if len(texts) == 1 or re.match(r"(sources?|notes?)\b|[*\u00a9(]", texts[0], re.I):
-            trailing.append(row)
-        elif is_number(texts[0]):
-            notes[trailing] = True
-            break
-    else:
-        notes[trailing] = True
+        notes[row] = True
     return notes
 
 

@@ -58,6 +58,17 @@ def read_bytes(path: str | Path, limit: int = MAX_BYTES) -> bytes:
     return content
 
 
+def is_json(path: Path) -> bool:
+    """Whether a file opens like a JSON object, as a saved fit does and no table does."""
+    try:
+        if not path.is_file():
+            return False
+        with path.open("rb") as stream:
+            return stream.read(200).lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{")
+    except OSError:
+        return False
+
+
 def too_large(name: str, limit: int) -> InputError:
     """The refusal of a file beyond the size limit."""
     return InputError(

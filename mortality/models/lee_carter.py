@@ -12,6 +12,7 @@ from .newton import Solution, Terms, maximise
 from .parametric import ParametricFit
 
 CONSTRAINTS = "sum(bx) = 1; sum(kt) = 0"
+_MOST_SWEEPS = 30
 
 
 def lee_carter_poisson(experience: Experience, *, clip: int = 0) -> ParametricFit:
@@ -52,8 +53,8 @@ def lee_carter_matched(experience: Experience) -> ParametricFit:
 
 
 def solve(cells: Cells) -> Solution:
-    """The Poisson fit, started from a rough weighted least-squares one."""
-    start = _rough_terms(cells)
+    """The Poisson fit, from a start so near that Newton's method mostly just confirms it."""
+    start = _polished(_rough_terms(cells), cells)
     free = free_parameters(start, cells)
     solution = maximise(cells, start, free, identifying(start, cells))
     return replace(solution, terms=normalised(solution.terms, cells))
@@ -127,3 +128,26 @@ def _rough_terms(cells: Cells) -> Terms:
         # The pull of one death towards the common slope steadies the ages that have few.
         bx = trending * (centred @ kt + 1) / (weights @ kt**2 + 1)
     return Terms(ax, bx[None], kt[None], np.zeros(cells.cohort_count))
+
+
+def _polished(rough: Terms, cells: Cells) -> Terms:
+    """Cheap steps on the likelihood, for each age and each year in turn, if they soon settle."""
+    deaths, exposure = (np.nan_to_num(cells.grid(each)) for each in (cells.deaths, cells.exposure))
+    ax, bx, kt = rough.ax.copy(), rough.bx[0].copy(), rough.kt[0].copy()
+    if not (_years_with_deaths(cells) > 1).all():
+        return rough
+    by_age = deaths.sum(axis=1)
+    with np.errstate(all="ignore"):
+        for _ in range(_MOST_SWEEPS):
+            expected = exposure * np.exp(ax[:, None] + bx[:, None] * kt)
+            kt += bx @ (deaths - expected) / (bx**2 @ expected).clip(1e-12)
+            expected = exposure * np.exp(ax[:, None] + bx[:, None] * kt)
+            total = expected.sum(axis=1)
+            centre = expected @ kt / total
+            spread = expected @ kt**2 - total * centre**2
+            step = (deaths @ kt - by_age * centre) / spread
+            bx += step
+            ax += np.log(by_age / total) - step * centre
+            if step**2 @ spread < 1e-8:
+                return Terms(ax, bx[None], kt[None], rough.gc)
+    return rough

@@ -15,6 +15,8 @@ from ..shocks import Shocks
 from .cells import Cells, Link, inverse_link
 from .newton import Solution, Terms
 
+_WIDEST_COHORT_EFFECT = 2.0
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ParametricFit(Fit):
@@ -58,15 +60,28 @@ class ParametricFit(Fit):
         def seen(values: Array, position: NDArray[np.intp]) -> Array:
             return np.where(np.bincount(position, minlength=values.shape[-1]) > 0, values, np.nan)
 
+        gc = seen(terms.gc, cells.cohort) if cohorts else None
+        header = cells.header()
+        if header["ages"][-1] > 100:
+            header["notes"] += (
+                f"Few live to the oldest ages, so life tables and simulations replace the fitted "
+                f"rates above {header['last_trusted_age']} by Kannisto's law.",
+            )
+        if gc is not None and np.nanmax(gc) - np.nanmin(gc) > _WIDEST_COHORT_EFFECT:
+            header["notes"] += (
+                f"The cohort effect of '{model}' is very large and offsets the other terms, so "
+                "forecasts may run wild. Look at them first. Fewer ages or clipped cohorts help"
+                + (", as does a cohort effect without trend." if model == "rh" else "."),
+            )
         return cls(
             model=model,
-            **cells.header(),
+            **header,
             converged=solution.converged,
             link=cells.link,
             ax=fill_gaps(seen(terms.ax, cells.age)),
             bx=terms.bx,
             kt=seen(terms.kt, cells.year),
-            gc=seen(terms.gc, cells.cohort) if cohorts else None,
+            gc=gc,
             constraints=constraints,
             deviance=float(deviances.sum()),
             loglik=cells.loglik(expected),

@@ -1,0 +1,96 @@
+"""What the cohorts of a country hold in one scheme."""
+
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from ..mortality.arrays import Array
+from .state import Stateful
+from .sums import reconcile, total
+
+if TYPE_CHECKING:
+    from .country import Country
+
+Holding = Literal["capital", "pension"]
+
+
+class Account(Stateful):
+    """Every cohort's total, in current prices. The properties are views (group, age, path).
+
+    `capital` holds the rights that are not yet claimed, in the scheme's unit: notional capital,
+    accrued yearly pension or points. `pension` is the yearly amount in payment. Totals, unlike
+    amounts per head, are untouched by migration: emigrants keep rights, immigrants bring none.
+
+    Change both through `add` and `scale`, which book the change and write it in the journal.
+    """
+
+    def __init__(self, name: str, country: "Country") -> None:
+        self.name, self.country = name, country
+        columns = ("capital", "pension", "contributions", "benefits")
+        self.by_cohort = {column: country.new_cohort_array() for column in columns}
+        self.opening_capital = np.zeros(country.paths)
+        self.booked: dict[str, Array] = {}
+
+    @property
+    def capital(self) -> Array:
+        """Rights not yet claimed."""
+        return self.country.by_age(self.by_cohort["capital"])
+
+    @property
+    def pension(self) -> Array:
+        """Yearly pensions in payment."""
+        return self.country.by_age(self.by_cohort["pension"])
+
+    @property
+    def contributions(self) -> Array:
+        """Contributions paid in the latest year."""
+        return self.country.by_age(self.by_cohort["contributions"])
+
+    @property
+    def benefits(self) -> Array:
+        """Benefits received in the latest year."""
+        return self.country.by_age(self.by_cohort["benefits"])
+
+    def add(self, holding: Holding, ages: slice, amount: Array, reason: str) -> Array:
+        """Add an amount (group, age, path) to these ages, and give its total (path,)."""
+        held = getattr(self, holding)[:, ages]
+        held += amount
+        added = total(amount if amount.shape == held.shape else np.broadcast_to(amount, held.shape))
+        if holding == "capital":
+            self._book(reason, added)
+        self._note(holding, "+", reason, amount, ages, held)
+        return added
+
+    def scale(self, holding: Holding, ages: slice, factor: Array, reason: str) -> None:
+        """Multiply these ages by a factor, shaped (path,) or (group, age, path)."""
+        held = getattr(self, holding)[:, ages]
+        if holding == "capital":
+            uniform = factor.ndim == 1
+            self._book(reason, total(held) * (factor - 1) if uniform else total(held * (factor - 1)))
+        held *= factor
+        self._note(holding, "*", reason, factor, ages, held)
+
+    def close_year(self) -> Array:
+        """Check that the booked changes explain the capital, and give its total (path,)."""
+        closing = total(self.capital[:, self.country.working_ages])
+        what = f"The capital of scheme '{self.name}' in {self.country.year}"
+        reconcile(what, self.opening_capital, self.booked, closing)
+        self.opening_capital, self.booked = closing, {}
+        return closing
+
+    def _book(self, reason: str, change: Array) -> None:
+        self.booked[reason] = self.booked.get(reason, 0.0) + change
+
+    def _note(
+        self,
+        holding: Holding,
+        operation: Literal["+", "*"],
+        reason: str,
+        value: Array,
+        ages: slice,
+        result: Array,
+    ) -> None:
+        country = self.country
+        country.journal.write(
+            country.year, self.name, holding, operation, reason, value, ages.start, result
+        )

@@ -1,0 +1,103 @@
+"""The cohort agent: the live face of one row of its country's arrays."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import mesa
+
+from ..mortality.arrays import SEXES, Array
+from .state import Stateful
+from .sums import per_head
+
+if TYPE_CHECKING:
+    from .country import Country
+
+
+class PensionAgent(mesa.Agent, Stateful):
+    """A Mesa agent whose id depends on the run alone, in every version of Mesa."""
+
+    def __init__(self, model: mesa.Model, unique_id: int) -> None:
+        super().__init__(model)
+        self.unique_id = unique_id
+        # Mesa 3.3 counts ids in a class attribute, which would keep every model alive for ever.
+        getattr(mesa.Agent, "_ids", {}).pop(model, None)
+
+
+@dataclass(frozen=True)
+class Statement:
+    """A cohort's holding in one scheme, in current prices. Every value is shaped (path,)."""
+
+    capital: Array
+    """Unclaimed rights per member who has not retired, in the scheme's unit."""
+    pension: Array
+    """Yearly pension per pensioner."""
+    total_capital: Array
+    total_pension: Array
+    contributions: Array
+    """What the whole cohort paid in the latest year."""
+    benefits: Array
+    """What the whole cohort received in the latest year."""
+
+
+class Cohort(PensionAgent):
+    """The people of one group who were born in one year. Arrays are copies, shaped (path,).
+
+    A subclass may override `claiming_age`, or `step`, which runs once a year before the accounts
+    move. Attributes that it sets are carried through forks and saved models.
+    """
+
+    def __init__(self, country: "Country", group: int, birth_year: int) -> None:
+        self.country = country
+        self.group = country.groups.names[group]
+        self.sex = SEXES[country.groups.sex[group]]
+        self.birth_year = birth_year
+        self._row = (group, country.row(birth_year))
+        place = (birth_year - country.oldest_birth_year) * len(country.groups) + group
+        super().__init__(country.model, country.unique_id + 1 + place)
+
+    def claiming_age(self, retirement_age: Array) -> Array:
+        """The age around which members claim, given this year's retirement age (path,)."""
+        return retirement_age
+
+    @property
+    def age(self) -> int:
+        """The age that members reach in the model's current year."""
+        return self.country.year - self.birth_year
+
+    @property
+    def alive(self) -> Array:
+        """Members alive."""
+        return self.country.by_cohort["alive"][self._row].copy()
+
+    @property
+    def deaths(self) -> Array:
+        """Members who died in the latest year."""
+        return self.country.by_cohort["deaths"][self._row].copy()
+
+    @property
+    def retired(self) -> Array:
+        """The share of members who have retired."""
+        return self.country.by_cohort["retired"][self._row].copy()
+
+    @property
+    def accounts(self) -> dict[str, Statement]:
+        """The cohort's holding in each scheme."""
+        pensioners = self.alive * self.retired
+        statements = {}
+        for name, account in self.country.accounts.items():
+            held = {key: array[self._row].copy() for key, array in account.by_cohort.items()}
+            statements[name] = Statement(
+                capital=per_head(held["capital"], self.alive - pensioners),
+                pension=per_head(held["pension"], pensioners),
+                total_capital=held["capital"],
+                total_pension=held["pension"],
+                contributions=held["contributions"],
+                benefits=held["benefits"],
+            )
+        return statements
+
+    def __repr__(self) -> str:
+        return (
+            f"{type(self).__name__}({self.country.name}, {self.group}, born {self.birth_year}: "
+            f"{self.alive.mean():,.0f} alive at age {self.age})"
+        )

@@ -1,0 +1,258 @@
+"""The country agent: its people, their work and their accounts."""
+
+from typing import Any
+
+import mesa
+import numpy as np
+
+from ..data.calibration import Calibration
+from ..mortality.arrays import MAX_AGE, Array
+from ..mortality.errors import InputError, suggest
+from .account import Account
+from .cohort import Cohort, PensionAgent
+from .economy import Assumptions, Economy
+from .groups import Groups
+from .journal import Journal
+from .labour import Careers, Work
+from .state import History
+from .sums import per_head, reconcile, total
+
+YOUNGEST_WORKER = 14
+IDS_PER_COUNTRY = 1_000_000
+
+
+class Country(PensionAgent):
+    """A population by group, birth year and path, with its economy.
+
+    A cohort's year runs from its members' birthdays: those born in b are exactly t - b years old
+    when year t starts for them. Arrays are stored by cohort, so a row never moves, and are read
+    through views by age, shaped (group, age 0-110, path). Money is in current prices.
+    """
+
+    PARTS = ("economy", "accounts", "history", "journal")
+
+    def __init__(
+        self,
+        model: mesa.Model,
+        name: str,
+        index: int,
+        *,
+        calibration: Calibration,
+        groups: Groups,
+        people: Array,
+        economy: Economy,
+        last_year: int,
+        journal: Journal,
+        cohort_class: type[Cohort] = Cohort,
+    ) -> None:
+        super().__init__(model, (index + 1) * IDS_PER_COUNTRY)
+        self.name, self.calibration, self.economy = name, calibration, economy
+        self._groups, self._last_year, self._cohort_class = groups, last_year, cohort_class
+        self.year = calibration.base_year
+        self.paths = len(economy.prices)
+        self.journal, self.history = journal, History()
+        self.accounts: dict[str, Account] = {}
+        self.by_cohort = {key: self.new_cohort_array() for key in ("alive", "deaths", "retired")}
+        self.alive[:] = people[..., None]
+        self.headcount = total(self.alive)
+        self.death_probability: Array = np.zeros((len(groups), MAX_AGE + 1, 1))
+        """The share of each cohort that dies this year."""
+        self.retirement_age: Array = np.zeros((1, self.paths))
+        """This year's retirement age, (group or 1, path)."""
+        self.youngest_pensioner, self.oldest_worker, self.youngest_claimant = MAX_AGE, MAX_AGE, 0
+        self.claiming: Array = np.zeros((len(groups), 0, self.paths))
+        """The share of those not yet retired who claim this year, at `claiming_ages`."""
+        self.labour: dict[str, Array] = {}
+        self.wage_bill = self.workers = self.gdp = np.zeros(self.paths)
+        self.assume(economy.assumptions)
+        self._cohorts: dict[int, list[Cohort]] = {}
+        self._match_cohorts()
+
+    def __repr__(self) -> str:
+        return f"Country({self.name}, {self.year}: {self.headcount.mean():,.0f} people)"
+
+    # Rows and views
+
+    @property
+    def groups(self) -> Groups:
+        """The group axis."""
+        return self._groups
+
+    @property
+    def oldest_birth_year(self) -> int:
+        """The birth year of the oldest cohort of the run."""
+        return self.calibration.base_year - MAX_AGE
+
+    def row(self, birth_year: int) -> int:
+        """A cohort's row. Later cohorts come first, so that a view by age is contiguous."""
+        return self._last_year + 1 - birth_year
+
+    def new_cohort_array(self) -> Array:
+        """Zeros for every cohort of the run, (group, cohort, path)."""
+        return np.zeros((len(self.groups), self.row(self.oldest_birth_year) + 1, self.paths))
+
+    def by_age(self, array: Array) -> Array:
+        """The view of a cohort array at this year's ages 0-110."""
+        newborn = self.row(self.year)
+        return array[:, newborn : newborn + MAX_AGE + 1]
+
+    @property
+    def alive(self) -> Array:
+        """People alive."""
+        return self.by_age(self.by_cohort["alive"])
+
+    @property
+    def deaths(self) -> Array:
+        """Deaths in the latest year."""
+        return self.by_age(self.by_cohort["deaths"])
+
+    @property
+    def retired(self) -> Array:
+        """The share of each cohort that has retired."""
+        return self.by_age(self.by_cohort["retired"])
+
+    @property
+    def working_ages(self) -> slice:
+        """The ages at which anybody, on any path, may hold unclaimed rights this year."""
+        return slice(YOUNGEST_WORKER, self.oldest_worker + 1)
+
+    @property
+    def claiming_ages(self) -> slice:
+        """The ages at which anybody may claim this year."""
+        return slice(self.youngest_claimant, self.youngest_claimant + self.claiming.shape[1])
+
+    @property
+    def pension_ages(self) -> slice:
+        """The ages at which anybody has retired."""
+        return slice(self.youngest_pensioner, MAX_AGE + 1)
+
+    # Cohort agents
+
+    @property
+    def cohorts(self) -> list[Cohort]:
+        """The living cohorts, oldest first."""
+        return [cohort for born in self._cohorts.values() for cohort in born]
+
+    def cohort(self, birth_year: int, group: str = "female") -> Cohort:
+        """The living cohort of this birth year and group."""
+        if group not in self.groups.names:
+            raise InputError(f"There is no group '{group}'. {suggest(group, self.groups.names)}")
+        if birth_year not in self._cohorts:
+            raise InputError(
+                f"Nobody born in {birth_year} is alive in {self.year}. "
+                f"Choose a birth year from {self.year - MAX_AGE} to {self.year}."
+            )
+        return self._cohorts[birth_year][self.groups.names.index(group)]
+
+    def cohorts_override(self, method: str) -> bool:
+        """Whether the cohorts' class has its own version of this method."""
+        return getattr(self._cohort_class, method) is not getattr(Cohort, method)
+
+    def _match_cohorts(self) -> None:
+        living = range(self.year - MAX_AGE, self.year + 1)
+        for birth_year in [born for born in self._cohorts if born not in living]:
+            for cohort in self._cohorts.pop(birth_year):
+                cohort.remove()
+        for birth_year in living:
+            if birth_year not in self._cohorts:
+                self._cohorts[birth_year] = [
+                    self._cohort_class(self, group, birth_year) for group in range(len(self.groups))
+                ]
+
+    def snapshot(self) -> dict[str, Any]:
+        """The state, with whatever the cohorts hold of their own."""
+        own = [] if self._cohort_class is Cohort else [cohort.snapshot() for cohort in self.cohorts]
+        return super().snapshot() | {"cohorts": own}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        """Take over a snapshot, and bring the cohort agents to its year."""
+        own = state.pop("cohorts")
+        super().restore(state)
+        self._match_cohorts()
+        for cohort, held in zip(self.cohorts, own, strict=False):
+            cohort.restore(held)
+
+    # The year
+
+    def assume(self, assumptions: Assumptions) -> None:
+        """Take up these economic assumptions from now on."""
+        self.economy.assumptions = assumptions
+        self._careers = Careers.of(self.calibration, assumptions, self.groups)
+
+    @property
+    def careers(self) -> Careers:
+        """Employment and relative earnings by age."""
+        return self._careers
+
+    def retire(self, first_age: int, share: Array) -> None:
+        """Raise the retired share, from `first_age` to the oldest worker. Nobody returns to work."""
+        retired = self.retired[:, first_age : self.oldest_worker + 1]
+        reached = np.maximum(retired, share)
+        self.youngest_claimant = first_age
+        self.claiming = per_head(reached - retired, 1 - retired)
+        self.labour = {"new_pensioners": self.alive[:, self.claiming_ages] * (reached - retired)}
+        retired[:] = reached
+        self.youngest_pensioner = min(self.youngest_pensioner, first_age)
+
+    def employ(self, employment_factor: Array | float = 1.0) -> None:
+        """Put those who have not retired to work; this sets the wage bill and GDP."""
+        ages = self.working_ages
+        members = self.alive[:, ages].copy()
+        mixed = slice(self.youngest_pensioner, ages.stop)
+        members[:, mixed.start - ages.start :] *= 1 - self.retired[:, mixed]
+        employment = np.minimum(self.careers.employment * employment_factor, 1.0)[:, ages]
+        earnings = members * employment
+        self.workers = total(earnings)
+        earnings *= self.careers.relative_earnings[:, ages]
+        earnings *= self.economy.wage_level
+        self.labour |= {"members": members, "employment": employment, "earnings": earnings}
+        self.wage_bill = total(earnings)
+        self.gdp = self.wage_bill / self.economy.assumptions.wage_share
+
+    @property
+    def work(self) -> Work:
+        """This year's work."""
+        labour = self.labour
+        return Work(self.working_ages, labour["members"], labour["employment"], labour["earnings"])
+
+    @property
+    def average_wage(self) -> Array:
+        """Earnings per worker, (path,)."""
+        return per_head(self.wage_bill, self.workers)
+
+    def bury(self, whole_people: bool) -> None:
+        """Take this year's deaths from the living."""
+        alive = self.alive
+        deaths = np.multiply(alive, self.death_probability, out=self.deaths)
+        alive -= np.rint(deaths, out=deaths) if whole_people else deaths
+
+    def grow_older(self, migrants: Array | None) -> None:
+        """Add net migrants (group, age, path or 1), and move on a year.
+
+        No more people can leave than are there.
+        """
+        arrived = np.zeros(self.paths)
+        if migrants is not None:
+            alive = self.alive[:, :MAX_AGE]
+            moving = migrants[:, :MAX_AGE]
+            if (alive.min(axis=2, keepdims=True) + moving < 0).any():
+                moving = np.maximum(moving, -alive)
+            alive += moving
+            arrived = arrived + total(moving)
+        unfinished = (self.retired[:, self.youngest_pensioner : self.oldest_worker + 1] < 1).any(
+            axis=(0, 2)
+        )
+        last_unfinished = np.flatnonzero(unfinished).max(initial=-1)
+        self.oldest_worker = min(self.youngest_pensioner + int(last_unfinished) + 1, MAX_AGE)
+        self.youngest_pensioner = min(self.youngest_pensioner + 1, MAX_AGE)
+        flows = {"deaths": -total(self.deaths), "net migration": arrived}
+        self.year += 1
+        self._match_cohorts()
+        closing = total(self.alive)
+        reconcile(f"The population of {self.name} in {self.year - 1}", self.headcount, flows, closing)
+        self.headcount = closing
+
+    def bear(self, births: Array) -> None:
+        """Start this year's cohort with these births, (group, path or 1)."""
+        self.alive[:, 0] = births
+        self.headcount = self.headcount + total(self.alive[:, :1])

@@ -1,0 +1,78 @@
+"""Splitting each sex into classes by income or occupation."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field
+
+from ..data.settings import Number, Settings, Share
+from ..mortality.arrays import MAX_AGE, SEXES, Array
+
+GRADIENT_AGES = (40, 100)
+
+
+class SocialClass(Settings):
+    """A class by income or occupation. Each sex is split into the same classes."""
+
+    share: Share = Field(gt=0)
+    """Its share of births and of migrants. The shares sum to one."""
+    earnings: Number = Field(default=1.0, gt=0, le=100)
+    """Its earnings, relative to the other classes."""
+    mortality: Number = Field(default=1.0, ge=0.05, le=20)
+    """Its death rate up to age 40, relative to the other classes. The gap closes by age 100."""
+    female_mortality: Number | None = Field(default=None, ge=0.05, le=20)
+    """The same for women, if it differs."""
+
+
+@dataclass(frozen=True, eq=False)
+class Groups:
+    """The group axis: women's classes, then men's."""
+
+    names: tuple[str, ...]
+    sex: NDArray[np.intp]
+    """The index of each group's sex."""
+    share: Array
+    """Each group's share of its sex at birth, (group,)."""
+    earnings: Array
+    """Relative earnings, (group,)."""
+    mortality: Array
+    """The group's death rate over its sex's, (group, age)."""
+    share_by_age: Array
+    """Each group's share of its sex in a stationary population, (group, age)."""
+
+    @classmethod
+    def of(cls, classes: Mapping[str, SocialClass], rates: Array) -> "Groups":
+        """Split the sexes so that, on these rates (sex, age), the classes add up to the nation."""
+        kinds = list(classes.values()) or [SocialClass(share=1)]
+        names = [f"{sex}/{name}" for sex in SEXES for name in classes] or SEXES
+        shares = np.array([kind.share for kind in kinds])
+        shares /= shares.sum()
+        ratios = np.array(
+            [[k.female_mortality or k.mortality for k in kinds], [k.mortality for k in kinds]]
+        )
+        relative = ratios[..., None] ** np.interp(np.arange(MAX_AGE + 1), GRADIENT_AGES, (1, 0))
+        by_age = np.ones_like(relative)
+        living = np.tile(shares, (len(SEXES), 1))
+        for age in range(MAX_AGE + 1 if classes else 0):
+            by_age[..., age] = living / living.sum(axis=1, keepdims=True)
+            relative[..., age] /= (by_age[..., age] * relative[..., age]).sum(axis=1, keepdims=True)
+            living = living * np.exp(-rates[:, age, None] * relative[..., age])
+        return cls(
+            names=tuple(names),
+            sex=np.repeat(np.arange(len(SEXES)), len(kinds)),
+            share=np.tile(shares, len(SEXES)),
+            earnings=np.tile([kind.earnings for kind in kinds], len(SEXES)),
+            mortality=relative.reshape(-1, MAX_AGE + 1),
+            share_by_age=by_age.reshape(-1, MAX_AGE + 1),
+        )
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def death_rates(self, by_sex: Array, first_age: int = 0) -> Array:
+        """Rates (sex, age from `first_age`, path) as the groups' rates (group, age, path)."""
+        if len(self) == len(SEXES):
+            return by_sex
+        return by_sex[self.sex] * self.mortality[:, first_age:, None].astype(by_sex.dtype)

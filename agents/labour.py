@@ -1,0 +1,49 @@
+"""Who works, and what they earn."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..data.calibration import Calibration, interpolate
+from ..mortality.arrays import MAX_AGE, Array
+from .economy import Assumptions
+from .groups import Groups
+
+
+@dataclass(frozen=True, eq=False)
+class Careers:
+    """Employment and relative earnings of those who have not retired, both (group, age, 1)."""
+
+    employment: Array
+    relative_earnings: Array
+
+    @classmethod
+    def of(cls, calibration: Calibration, assumed: Assumptions, groups: Groups) -> "Careers":
+        """Past the last age given, both stay level until retirement."""
+        ages = np.arange(MAX_AGE + 1.0)
+        if assumed.participation:
+            active = np.tile(interpolate(assumed.participation, ages), (len(groups), 1))
+        else:
+            active = calibration.participation_by_age()[groups.sex]
+        employment = active * (1 - assumed.unemployment) * (ages >= assumed.entry_age)
+        level = groups.earnings * np.array([assumed.female_earnings, 1.0])[groups.sex]
+        earnings = level[:, None] * interpolate(assumed.earnings, ages)
+        return cls(employment[..., None], earnings[..., None])
+
+
+@dataclass(frozen=True, eq=False)
+class Work:
+    """A year's work at some ages. Arrays are cohort totals, shaped (group, age, path)."""
+
+    ages: slice
+    members: Array
+    """People who have not retired."""
+    employment: Array
+    """The share of them in work."""
+    earnings: Array
+    """What they earn, in current prices."""
+
+    @property
+    def workers(self) -> Array:
+        """People in work."""
+        return self.members * self.employment

@@ -1,0 +1,40 @@
+"""Sums over cohorts that give a path the same bits however many paths are beside it.
+
+BLAS would be quicker in places, but its rounding depends on a path's place in the array.
+"""
+
+import numpy as np
+
+from ..mortality.arrays import Array
+
+
+def total(values: Array) -> Array:
+    """The sum of (group, age, path) over groups and ages."""
+    if values.shape[-1] == 1:  # NumPy would sum a lone path pairwise, in another order.
+        return np.cumsum(values)[-1:] if values.size else np.zeros(1)
+    return values.sum(axis=(0, 1))
+
+
+def per_head(amount: Array, heads: Array) -> Array:
+    """`amount / heads`, and zero where there is nobody."""
+    shape = np.broadcast_shapes(np.shape(amount), np.shape(heads))
+    return np.divide(amount, heads, out=np.zeros(shape), where=heads > 0)
+
+
+class ConservationError(RuntimeError):
+    """People or money appeared or vanished: a fault in an institution, not in the input."""
+
+
+def reconcile(what: str, opening: Array, changes: dict[str, Array], closing: Array) -> None:
+    """Raise unless opening + changes = closing on every path, to rounding error."""
+    gap, size = opening - closing, np.abs(opening)
+    for change in changes.values():
+        gap, size = gap + change, size + np.abs(change)
+    holds = np.abs(gap) <= 1e-9 * size + 1e-9
+    if not holds.all():
+        path = int(np.argmin(holds))
+        booked = ", ".join(f"{name} {change[path]:+.6g}" for name, change in changes.items())
+        raise ConservationError(
+            f"{what} does not reconcile on path {path}: it opened at {opening[path]:.9g} and "
+            f"closed at {closing[path]:.9g}, but the books show {booked or 'no change'}."
+        )

@@ -1,0 +1,174 @@
+"""A country's calibration: the few fitted numbers from which a simulation starts."""
+
+import json
+from functools import cache
+from pathlib import Path
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
+
+from ..mortality.arrays import MAX_AGE, SEXES, Array
+from ..mortality.errors import InputError, suggest
+from ..mortality.lee_carter_process import LeeCarterProcess
+from .atomic import write_atomically
+from .reading.text import read_text
+from .settings import Settings, Share, Year
+
+FORMAT = 1
+BUNDLED = Path(__file__).parent / "calibrations"
+FERTILE_AGES = slice(15, 50)
+
+ByAge = Annotated[tuple[float, ...], Field(min_length=MAX_AGE + 1, max_length=MAX_AGE + 1)]
+BySexAndAge = tuple[ByAge, ByAge]
+
+
+def interpolate(knots: dict[int, float], at: float | Array) -> Array:
+    """Straight lines between the knots, level before the first and after the last."""
+    places = sorted(knots)
+    return np.asarray(np.interp(at, places, [knots[place] for place in places]))
+
+
+class MortalityCalibration(Settings):
+    """Lee-Carter parameters, log m = a(x) + b(x) k(t), for women and for men."""
+
+    ax: BySexAndAge
+    bx: BySexAndAge
+    first_year: Year
+    kt: tuple[tuple[float, ...], tuple[float, ...]]
+    """The fitted index, from `first_year` to the year before the base year."""
+    drift: tuple[float, float]
+    covariance: tuple[tuple[float, float], tuple[float, float]]
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not self.kt[0] or len(self.kt[0]) != len(self.kt[1]):
+            raise ValueError("kt needs the same years, at least one, for women and for men")
+        return self
+
+    def process(self, volatility: float = 1.0, trend: float = 1.0) -> LeeCarterProcess:
+        """The model, with its yearly shocks and its drift scaled."""
+        return LeeCarterProcess(
+            np.array(self.ax),
+            np.array(self.bx),
+            np.array(self.kt),
+            self.first_year,
+            trend * np.array(self.drift),
+            volatility**2 * np.array(self.covariance),
+        )
+
+
+class FertilityCalibration(Settings):
+    """Total fertility by year, spread over ages 15-49 as a normal curve."""
+
+    total: dict[Year, NonNegativeFloat] = Field(min_length=1)
+    mean_age: dict[Year, Annotated[float, Field(ge=15, le=49)]] = Field(min_length=1)
+    spread: float = Field(ge=1, le=20)
+    boys_per_girl: PositiveFloat = 1.055
+
+    def rates(self, year: int) -> Array:
+        """Births per woman at ages 15-49."""
+        ages = np.arange(FERTILE_AGES.start, FERTILE_AGES.stop)
+        curve = np.exp(-0.5 * ((ages - interpolate(self.mean_age, year)) / self.spread) ** 2)
+        return interpolate(self.total, year) * curve / curve.sum()
+
+
+class MigrationPattern(Settings):
+    """One pattern of net migration by sex and age, and its weight in persons by year."""
+
+    shape: BySexAndAge
+    weight: dict[Year, float] = Field(min_length=1)
+
+
+class Calibration(Settings):
+    """Mortality, population, fertility, migration and the economy of one country.
+
+    Pairs hold women first. A person's age is the one reached during the calendar year.
+    """
+
+    format: int = FORMAT
+    code: str = Field(min_length=1)
+    name: str
+    base_year: Year
+    currency: str
+    gdp: PositiveFloat
+    """GDP of the base year, in its prices."""
+    population: BySexAndAge
+    """Persons who reach each age, 0-110, in the base year."""
+    participation: tuple[dict[int, Share], dict[int, Share]]
+    """The share in the labour force, at some ages."""
+    mortality: MortalityCalibration
+    fertility: FertilityCalibration
+    migration: tuple[MigrationPattern, ...] = ()
+    notes: tuple[str, ...] = ()
+    sources: tuple[str, ...] = ()
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if np.min(self.population) < 0 or np.sum(self.population) <= 0:
+            raise ValueError("population must hold people, and no negative count")
+        if not all(self.participation):
+            raise ValueError("participation needs at least one age for each sex")
+        return self
+
+    @classmethod
+    def load(cls, source: str | Path) -> "Calibration":
+        """A bundled calibration by its code, or a file that `pensionlab calibrate` wrote."""
+        code = str(source).strip().upper()
+        if code in bundled_codes():
+            return _bundled(code)
+        if not Path(source).suffix and not Path(source).is_file():
+            raise InputError(
+                f"'{source}' is not a bundled country. Choose from {', '.join(bundled_codes())}, "
+                "or give the path of a file that `pensionlab calibrate` wrote."
+                if len(code) <= 3
+                else f"'{source}' is not a country code. {_suggest_code(code)}"
+            )
+        return _read(Path(source))
+
+    def save(self, path: str | Path) -> None:
+        """Write the calibration as JSON, one key to a line."""
+        lines = (f"{json.dumps(key)}: {json.dumps(item)}" for key, item in self.to_table().items())
+        write_atomically(Path(path), "{\n" + ",\n".join(lines) + "\n}\n")
+
+    def __repr__(self) -> str:
+        return f"Calibration({self.code}: {self.name}, base year {self.base_year})"
+
+    __str__ = __repr__
+
+    def participation_by_age(self) -> Array:
+        """The share in the labour force, (sex, age)."""
+        ages = np.arange(MAX_AGE + 1.0)
+        return np.stack([interpolate(self.participation[sex], ages) for sex in range(len(SEXES))])
+
+
+@cache
+def bundled_codes() -> tuple[str, ...]:
+    """The codes of the countries that come with the package."""
+    return tuple(sorted(file.stem for file in BUNDLED.glob("??.json")))
+
+
+@cache
+def _bundled(code: str) -> Calibration:
+    return _read(BUNDLED / f"{code}.json")
+
+
+def _suggest_code(name: str) -> str:
+    names = {_bundled(code).name.upper(): code for code in bundled_codes()}
+    return f"Write '{names[name]}'." if name in names else suggest(name, bundled_codes())
+
+
+def _read(path: Path) -> Calibration:
+    remedy = "Make one with `pensionlab calibrate`."
+    try:
+        table = json.loads(read_text(path))
+    except (json.JSONDecodeError, RecursionError) as error:
+        raise InputError(f"{path} is not a calibration: bad JSON ({error}). {remedy}") from None
+    if not isinstance(table, dict) or "population" not in table:
+        raise InputError(f"{path} is not a calibration: it has no population. {remedy}")
+    if table.get("format") != FORMAT:
+        raise InputError(
+            f"{path} has calibration format {table.get('format')}, and this version reads format "
+            f"{FORMAT}. Upgrade pensionlab, or calibrate again."
+        )
+    return Calibration.parse(table, str(path))

@@ -1,0 +1,58 @@
+"""The buffer fund: where a scheme's cash flows meet."""
+
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from ..agents.state import Stateful
+from ..agents.sums import reconcile
+from ..data.settings import Growth, Number, Settings, Share
+from ..mortality.arrays import Array
+
+
+class FundTerms(Settings):
+    """How a scheme is financed, apart from contributions."""
+
+    subsidy_gdp: Share = 0.0
+    """A yearly transfer from the state budget, as a share of GDP."""
+    shortfall: Literal["borrow", "budget"] = "borrow"
+    """When the fund is empty, whether it goes into debt or the state budget pays the gap."""
+    excess_return: Growth = 0.0
+    """What the fund earns above the economy's return, after costs."""
+    ceiling_gdp: Number | None = Field(default=None, ge=0, le=20)
+    """The largest fund, as a share of GDP. The rest goes to the state budget."""
+
+
+class BufferFund(Stateful):
+    """A balance for each path, in current prices. Flows fall at the start of the year."""
+
+    def __init__(self, opening: Array) -> None:
+        self.opening = opening
+        self.balance = opening
+        self.flows: dict[str, Array] = {}
+        """This year's flows by name: positive in, negative out."""
+
+    def open_year(self) -> None:
+        """Start a year with empty books."""
+        self.opening, self.flows = self.balance, {}
+
+    def book(self, name: str, amount: Array) -> None:
+        """Take in an amount, or pay out a negative one."""
+        self.flows[name] = self.flow(name) + amount
+        self.balance = self.balance + amount
+
+    def flow(self, name: str) -> Array:
+        """This year's flow of that name so far."""
+        return self.flows[name] if name in self.flows else np.zeros_like(self.balance)
+
+    def close_year(self, terms: FundTerms, gdp: Array, investment_return: Array, what: str) -> None:
+        """Settle with the state budget, earn the year's return, and check the books."""
+        if terms.subsidy_gdp:
+            self.book("subsidy", terms.subsidy_gdp * gdp)
+        if terms.shortfall == "budget":
+            self.book("shortfall", np.maximum(-self.balance, 0))
+        if terms.ceiling_gdp is not None:
+            self.book("excess", np.minimum(terms.ceiling_gdp * gdp - self.balance, 0))
+        self.book("return", self.balance * (investment_return + terms.excess_return))
+        reconcile(what, self.opening, self.flows, self.balance)

@@ -1,0 +1,265 @@
+"""A country's pension system: its rules and schemes, at work on its people."""
+
+from typing import Protocol
+
+import mesa
+import numpy as np
+
+from ..agents import Cohort, Country
+from ..agents.economy import Economy
+from ..agents.groups import Groups
+from ..agents.journal import Journal
+from ..agents.state import Stateful
+from ..agents.sums import total
+from ..mortality.arrays import MAX_AGE, Array
+from ..mortality.errors import InputError
+from ..mortality.life_table import death_probabilities
+from ..mortality.process import no_noise
+from ..policies import Outlook
+from ..policies.observed import DrawnMortality
+from ..policies.shocks import combined_effect
+from .opening import open_mature
+from .scheme import Scheme, checked
+from .system_terms import SystemTerms
+from .valuation import Valuation
+
+CLAIMING_AGES = (40, 100)
+"""The ages between which a rule may set retirement."""
+
+
+class Chance(Protocol):
+    """A country's keyed draws."""
+
+    @property
+    def paths(self) -> int: ...
+    def noise(self, purpose: str, shape: tuple[int, ...]) -> Array: ...
+    def binomial(self, purpose: str, trials: Array, probability: Array) -> Array: ...
+
+
+class PensionSystem(Stateful):
+    """One country with its rules. Each phase of the year is a method."""
+
+    PARTS = ("country", "schemes")
+
+    def __init__(
+        self,
+        model: mesa.Model,
+        name: str,
+        index: int,
+        terms: SystemTerms,
+        *,
+        last_year: int,
+        chance: Chance,
+        journal: Journal,
+        cohort_class: type[Cohort],
+    ) -> None:
+        self.terms, self._chance = terms, chance
+        calibration = terms.calibration
+        year = calibration.base_year
+        process = terms.mortality.process(calibration)
+        self._mortality = DrawnMortality(process, chance.noise, last_year)
+        self._mortality.shocks = terms.shocks
+        # The opening state must be the same on every path, so it rests on central mortality.
+        central = DrawnMortality(process, no_noise, year)
+        rates = central.rates(year)
+        groups = Groups.of(terms.groups, rates[..., 0].astype(float))
+        by_sex = terms.population.opening(calibration, death_probabilities(rates[..., 0]).astype(float))
+        self._scale = (terms.population.size or by_sex.sum()) / by_sex.sum()
+        people = self._whole(self._scale * by_sex[groups.sex] * groups.share_by_age, axis=1)
+        self.country = Country(
+            model,
+            name,
+            index,
+            calibration=calibration,
+            groups=groups,
+            people=people,
+            economy=Economy(terms.economy, range(year, last_year + 2), chance.paths, chance.noise),
+            last_year=last_year,
+            journal=journal,
+            cohort_class=cohort_class,
+        )
+        self.schemes: dict[str, Scheme] = {}
+        self.dying: Array = np.zeros(0)
+        """This year's expected death probabilities, (group, age, path)."""
+        self.claim_age: Array = np.zeros(0)
+        self.reform(terms)
+        steady = Outlook(self.country, central, None, True, terms.population.steady_growth)
+        self._open(steady, self._probabilities(rates)[..., 0])
+
+    def _open(self, steady: Outlook, dying: Array) -> None:
+        """Retire those who are past the age, set wages to match GDP, and fill the accounts."""
+        country = self.country
+        self._set_retirement_age(steady)
+        first, share = self._retired_share()
+        retired = np.zeros_like(dying)
+        retired[:, first : first + share.shape[1]] = share[..., 0]
+        retired[:, first + share.shape[1] :] = 1
+        country.retired[:] = retired[..., None]
+        country.youngest_pensioner, country.oldest_worker = first, first + share.shape[1] - 1
+        country.employ()
+        if not country.wage_bill[0] > 0:
+            raise InputError("Nobody works in the first year. Raise the population or participation.")
+        calibrated = country.calibration
+        gdp = calibrated.gdp * country.headcount[0] / np.sum(calibrated.population)
+        country.economy.wage_level = country.economy.wage_level * gdp / country.gdp
+        country.employ()
+        last_year = country.year - 1
+        for name, level in self._levels().items():
+            country.history.put(last_year, **{name: level / (1 + steady.growth(name))})
+        starting = np.zeros(country.paths)
+        for scheme in self.schemes.values():
+            starting += open_mature(scheme, steady.of(scheme, steady=True), dying, retired)
+        # The first year's claims are still to come: each cohort is as retired as it was last year.
+        country.retired[:, 1:] = retired[:, :-1, None]
+        claimants = total(country.alive * (retired[..., None] - country.retired))
+        country.history.put(last_year, first_pension=starting / np.maximum(claimants, 1e-9))
+
+    def reform(self, terms: SystemTerms) -> None:
+        """Take up these terms from now on. A new scheme starts with empty accounts."""
+        self.terms, self._mortality.shocks = terms, terms.shocks
+        self.country.assume(terms.economy)
+        for name, scheme in terms.schemes.items():
+            if name not in self.schemes:
+                self.schemes[name] = scheme.build(name, self.country)
+            self.schemes[name].terms = scheme
+
+    def outlook(self, scheme: Scheme | None = None, steady: bool = False) -> Outlook:
+        """What the rules of the country, or of one scheme, may know now."""
+        growth = self.terms.population.steady_growth
+        return Outlook(self.country, self._mortality, scheme, steady, growth)
+
+    # The phases of a year
+
+    def draw(self) -> None:
+        """Draw the year's economy and mortality."""
+        country, economy, year = self.country, self.country.economy, self.country.year
+        economy.draw(year)
+        country.history.put(year, prices_growth=economy.inflation, wages_growth=economy.wage_growth)
+        self.dying = country.death_probability = self._probabilities(self._mortality.rates(year))
+        if self.terms.population.deaths == "binomial":
+            alive = country.alive
+            deaths = self._chance.binomial(f"deaths {year}", alive, self.dying)
+            expected = np.array(np.broadcast_to(self.dying, alive.shape))
+            country.death_probability = np.divide(deaths, alive, out=expected, where=alive > 0)
+
+    def work(self) -> None:
+        """Set the retirement age, retire those who reach it, and employ the rest."""
+        country = self.country
+        self._set_retirement_age(self.outlook().about("retirement_age"))
+        first, share = self._retired_share(country.oldest_worker)
+        country.retire(first, share)
+        country.employ(combined_effect(self.terms.shocks, country.year).employment)
+        levels = self._levels()
+        for name, level in levels.items():
+            before = country.history.values[name][country.year - 1]
+            ratio = np.divide(level, before, out=np.ones_like(level), where=before * level > 0)
+            country.history.put(country.year, **{name: level, f"{name}_growth": ratio - 1})
+        if country.cohorts_override("step"):
+            for cohort in country.cohorts:
+                cohort.step()
+
+    def adjust(self) -> None:
+        """Let each scheme set its levers, and index its rights and pensions."""
+        for scheme in self.schemes.values():
+            scheme.adjust(self.outlook(scheme))
+        for scheme in self.schemes.values():
+            scheme.take_over(self.outlook(scheme), self.schemes)
+
+    def claim(self) -> None:
+        """Turn the rights of new pensioners into pensions."""
+        for scheme in self.schemes.values():
+            scheme.claim(self.outlook(scheme))
+
+    def pay(self) -> None:
+        """Pay pensions."""
+        for scheme in self.schemes.values():
+            scheme.pay(self.outlook(scheme))
+
+    def contribute(self) -> None:
+        """Collect contributions and credit rights."""
+        for scheme in self.schemes.values():
+            scheme.collect(self.outlook(scheme))
+
+    def die(self) -> None:
+        """Take the year's deaths from the people and their accounts."""
+        for scheme in self.schemes.values():
+            scheme.release(self.outlook(scheme))
+        self.country.bury(whole_people=self.terms.population.deaths == "binomial")
+
+    def close(self) -> None:
+        """Close and check every scheme's books."""
+        discount = 1 + self.outlook(steady=True).growth("wage_bill")
+        valuation = Valuation(self.country, self.dying, discount, self._retired_share)
+        for scheme in self.schemes.values():
+            scheme.close_year(self.outlook(scheme, steady=True), valuation)
+
+    def age(self) -> None:
+        """Add migrants, move everybody on a year, and start the next cohort."""
+        country, population, groups = self.country, self.terms.population, self.country.groups
+        migrants = population.migrants(country, self._scale)
+        if migrants is not None:
+            factor = combined_effect(self.terms.shocks, country.year).migration
+            migrants = factor * migrants[groups.sex] * groups.share_by_age
+            migrants = self._whole(migrants, axis=1)[..., None]
+        country.grow_older(migrants)
+        self.dying = country.death_probability = np.zeros(0)
+        country.labour = {}
+        self._bear()
+
+    # Their parts
+
+    def _bear(self) -> None:
+        country, groups = self.country, self.country.groups
+        by_sex = self.terms.population.births(country, self._scale)
+        # A year's births were conceived the year before, so a shock shows one year after it.
+        factor = combined_effect(self.terms.shocks, country.year - 1).fertility
+        country.bear(self._whole(factor * by_sex[groups.sex] * groups.share[:, None], axis=0))
+
+    def _probabilities(self, rates: Array) -> Array:
+        dying = death_probabilities(self.country.groups.death_rates(rates)).astype(np.float64)
+        dying[:, MAX_AGE] = 1
+        return dying
+
+    def _whole(self, people: Array, axis: int) -> Array:
+        """With binomial deaths people come whole. Rounding the running sum keeps the total."""
+        if self.terms.population.deaths == "expected":
+            return people
+        return np.diff(np.rint(np.cumsum(people, axis=axis)), axis=axis, prepend=0)
+
+    def _levels(self) -> dict[str, Array]:
+        country = self.country
+        return {name: getattr(country, name) for name in ("average_wage", "wage_bill", "gdp")}
+
+    def _set_retirement_age(self, known: Outlook) -> None:
+        country, rule = self.country, self.terms.retirement_age
+        age = checked(rule.retirement_age(known), country, "retirement age", *CLAIMING_AGES)
+        label = f"rule '{rule.kind_name()}'"
+        if not known.steady:
+            country.journal.write(country.year, "", "retirement_age", "=", label, age)
+        country.retirement_age = np.atleast_2d(age)
+        # The age that the run opens with stands as last year's, for rules that move in steps.
+        year = country.year - 1 if known.steady else country.year
+        country.history.put(year, retirement_age=country.retirement_age)
+        self.claim_age = country.retirement_age[:, None]
+        if country.cohorts_override("claiming_age"):
+            self.claim_age = np.empty_like(country.alive)
+            by_group = np.broadcast_to(age, country.alive[:, 0].shape)
+            for cohort in country.cohorts:
+                group = country.groups.names.index(cohort.group)
+                chosen = cohort.claiming_age(by_group[group].copy())
+                chosen = checked(chosen, country, "cohorts' claiming age", *CLAIMING_AGES)
+                self.claim_age[group, cohort.age] = chosen
+
+    def _retired_share(self, last: int | None = None) -> tuple[int, Array]:
+        """The first age with claims, and the retired share (group, age, path) from there.
+
+        It ends at `last`, or else at the first age at which everybody has retired.
+        """
+        rule, ends = self.terms.claiming, np.arange(1.0, MAX_AGE + 2)
+        first = int(np.argmax(rule.retired_share(ends - self.claim_age.min()) > 0))
+        first = max(first, CLAIMING_AGES[0] - 10)
+        if last is None:
+            last = int(np.argmax(rule.retired_share(ends - self.claim_age.max()) >= 1)) or MAX_AGE
+        ages = slice(first, last + 1)
+        claim_age = self.claim_age[:, ages] if self.claim_age.shape[1] > 1 else self.claim_age
+        return first, rule.retired_share(ends[ages, None] - claim_age)

@@ -1,0 +1,70 @@
+"""The value, at the end of a year, of the pensions that have been promised so far."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..agents import Country
+from ..agents.sums import per_head, total
+from ..mortality.annuity_ladder import annuity_ladder
+from ..mortality.arrays import MAX_AGE, Array
+
+
+@dataclass(frozen=True, eq=False)
+class Valuation:
+    """The basis of the accrued liability, which follows Sweden's balance sheet.
+
+    Mortality stays at this year's rates, and payments are discounted at the assumed growth of the
+    wage bill, which is the return that pay-as-you-go can sustain.
+    """
+
+    country: Country
+    dying: Array
+    """Expected death probabilities, (group, age, path)."""
+    discount: Array
+    """One plus the discount rate, (path,)."""
+    retired_share: Callable[[], tuple[int, Array]]
+    """The first age of claiming, and the retired share (group, age on, path) under today's rule."""
+    pension_growth: Array | float = 1.0
+    payments_per_year: int = 1
+
+    def of_pensions(self, indexation: Array, payments_per_year: int) -> "Valuation":
+        """The basis for pensions that rise at this rate and are paid this often."""
+        growth = (1 + indexation) / self.discount
+        return replace(self, pension_growth=growth, payments_per_year=payments_per_year)
+
+    @cached_property
+    def _annuities(self) -> Array:
+        dying = self.dying[:, self.country.youngest_pensioner :]
+        return annuity_ladder(dying, self.pension_growth, self.payments_per_year)
+
+    def in_payment(self, pension: Array) -> Array:
+        """The value (path,) of the survivors' pensions (group, age, path), from next year on."""
+        held = pension[:, self.country.youngest_pensioner : MAX_AGE]
+        return self.pension_growth * total(held * self._annuities[:, 1:])
+
+    def deferred(self, pension_per_right: Callable[[int], Array], growth: Array) -> Array:
+        """The value of one unclaimed right at each working age, (group, age, path).
+
+        Rights grow by the factor `growth` against the discount rate, and lapse at death.
+        """
+        ages = self.country.working_ages
+        first, retired = self.retired_share()
+        before = np.concatenate([np.zeros_like(retired[:, :1]), retired[:, :-1]], axis=1)
+        claiming = np.where(retired >= 1, 1.0, per_head(retired - before, 1 - before))
+        last = first + claiming.shape[1] - 1
+        annuities = annuity_ladder(self.dying[:, first:], self.pension_growth, self.payments_per_year)
+        values = np.empty((len(self.dying), ages.stop - ages.start, self.country.paths))
+        value = np.zeros_like(values[:, 0])
+        for age in range(min(max(last, ages.stop), MAX_AGE), ages.start, -1):
+            value = value * (1 - self.dying[:, age])
+            if age >= first:
+                claims = claiming[:, min(age, last) - first]
+                claimed = pension_per_right(age) * annuities[:, age - first]
+                value = claims * claimed + (1 - claims) * value
+            value *= growth
+            if age <= ages.stop:
+                values[:, age - 1 - ages.start] = value
+        return values

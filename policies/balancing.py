@@ -1,0 +1,35 @@
+"""The levers of a scheme, and the family of rules that move them to keep it solvent."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+
+from ..agents.state import Stateful
+from .outlook import Outlook, PathArray
+from .rule import Rule
+
+
+@dataclass(eq=False)
+class Levers(Stateful):
+    """What a scheme applies this year. Each is shaped (path,)."""
+
+    revaluation: PathArray
+    """The factor on unclaimed rights: one plus the notional return."""
+    indexation: PathArray
+    """The factor on pensions in payment."""
+    new_pensions: PathArray
+    """A factor on the pensions that start this year."""
+    new_rights: PathArray
+    """A factor on the rights that are earned this year."""
+    surcharge: PathArray
+    """An addition to the contribution rate, which earns no rights."""
+
+
+class BalancingRule(Rule):
+    """An automatic adjustment. A scheme applies its balancing rules in order, every year."""
+
+    @abstractmethod
+    def balance(self, known: Outlook, levers: Levers) -> Levers:
+        """The levers after this rule; use `dataclasses.replace`.
+
+        It is called once a year, so it may keep state in `known.books.memory`.
+        """

@@ -1,0 +1,159 @@
+"""What a rule may know: this year's economy and people, and the years that have passed."""
+
+from dataclasses import dataclass, field, replace
+from typing import Protocol, TypeVar
+
+import numpy as np
+
+from ..agents import Account, Country
+from ..agents.economy import Assumptions
+from ..agents.state import History
+from ..data.calibration import Calibration
+from ..mortality.annuity_ladder import annuity_ladder
+from ..mortality.arrays import MAX_AGE, Array
+from ..mortality.errors import InputError
+from ..mortality.life_table import death_probabilities
+from ..mortality.process import Forecaster
+from .observed import DrawnMortality
+
+PathArray = Array
+"""One value for each path, shaped (path,)."""
+
+Noted = TypeVar("Noted", bound=Array | float)
+
+
+class Books(Protocol):
+    """The scheme that is asking, as its rules see it."""
+
+    name: str
+    account: Account
+    history: History
+    """Each closed year's contributions, expenditure, fund, liability, capital and levers."""
+    memory: dict[str, Array]
+    """Where a rule keeps its state, such as a balance index, under a key of its own."""
+
+    @property
+    def payments_per_year(self) -> int: ...
+
+
+@dataclass(eq=False)
+class Outlook:
+    """The view that a rule gets. Rates are nominal and shaped (path,); read, and do not write.
+
+    A `steady` outlook shows the assumed growth rates in place of the drawn ones. Schemes use it
+    to build their opening accounts and to value their liability. A rule must keep no state then.
+    """
+
+    country: Country
+    _mortality: DrawnMortality
+    scheme: Books | None = None
+    steady: bool = False
+    population_growth: float = 0.0
+    _topic: tuple[str, int | None] = field(default=("", None), repr=False)
+
+    @property
+    def year(self) -> int:
+        """The year being simulated."""
+        return self.country.year
+
+    @property
+    def paths(self) -> int:
+        """The number of paths."""
+        return self.country.paths
+
+    @property
+    def calibration(self) -> Calibration:
+        """The country's calibration."""
+        return self.country.calibration
+
+    @property
+    def assumed(self) -> Assumptions:
+        """The economic assumptions in force."""
+        return self.country.economy.assumptions
+
+    @property
+    def books(self) -> Books:
+        """The scheme that is asking."""
+        if self.scheme is None:
+            raise InputError("This rule needs a scheme's books. Set it under [schemes.NAME].")
+        return self.scheme
+
+    def of(self, scheme: Books | None, steady: bool = False) -> "Outlook":
+        """The same view for another scheme."""
+        return replace(self, scheme=scheme, steady=steady)
+
+    # The economy
+
+    def growth(self, of: str, years_ago: int = 0) -> PathArray:
+        """Growth of "prices", "wages" (at a given age), "average_wage", "wage_bill" or "gdp".
+
+        Before the run, it is the assumed rate. The last three are known for the current year once
+        the retirement age is set.
+        """
+        year = self.year - years_ago
+        drawn = None if self.steady else self.country.history.get(f"{of}_growth", year)
+        if drawn is not None:
+            return drawn
+        wages = self.assumed.nominal_wage_growth
+        wage_bill = (1 + wages) * (1 + self.population_growth) - 1
+        steady = {"prices": self.assumed.inflation, "wages": wages, "average_wage": wages}
+        steady |= {"wage_bill": wage_bill, "gdp": wage_bill}
+        if of not in steady:
+            raise InputError(f"There is no growth of '{of}'. Choose from: {', '.join(steady)}.")
+        if not self.steady and year >= self.calibration.base_year:
+            raise InputError(f"The growth of {of} in {year} is not known yet. Use an earlier year.")
+        return np.full(self.paths, steady[of])
+
+    # Mortality
+
+    def death_rates(self, year: int | None = None, window: int = 1, age: int = 0) -> Array:
+        """Observed rates (group, `age` on, path): the mean of `window` years ending in `year`.
+
+        `year` defaults to last year, the latest that is known.
+        """
+        last = self.year - 1 if year is None else year
+        past = self._mortality.past(self.year)
+        rates = past.rates(last)[:, age:]
+        for earlier in range(last - window + 1, last):
+            rates = rates + past.rates(earlier)[:, age:]
+        return self.country.groups.death_rates(rates / window if window > 1 else rates, age)
+
+    def expected_death_rates(self, forecaster: Forecaster, age: int) -> Array:
+        """The rates (group, `age` on, path) that this forecaster expects for those of this age."""
+        expected = self._mortality.expected(forecaster, self.year, age)
+        return self.country.groups.death_rates(expected, age)
+
+    def foreseen_death_rates(self, age: int) -> Array:
+        """The rates that those of this age will really meet. A yardstick: nobody can know them."""
+        return self.country.groups.death_rates(self._mortality.realised(self.year, age), age)
+
+    def life_expectancy(self, age: int, year: int | None = None, window: int = 1) -> PathArray:
+        """Period life expectancy of all groups together, on observed rates."""
+        dying = death_probabilities(self.death_rates(year, window, age))
+        return self.pooled(annuity_ladder(dying, 1.0, np.inf)[:, 0], age)
+
+    def annuity(self, rates: Array, interest: Array | float) -> Array:
+        """The value (group, path) of 1 a year as the scheme pays it, on rates by age from now."""
+        dying = death_probabilities(rates)
+        return annuity_ladder(dying, 1 / (1 + interest), self.books.payments_per_year)[:, 0]
+
+    def pooled(self, by_group: Array, age: int) -> PathArray:
+        """The mean of (group, path) over groups, weighted by the people of this age."""
+        heads = self.country.alive[:, min(age, MAX_AGE)]
+        heads = np.where(heads.any(axis=0), heads, self.country.groups.share[:, None])
+        return sum(heads * by_group, np.zeros(1)) / sum(heads, np.zeros(1))
+
+    # Explanations
+
+    def about(self, quantity: str, age: int | None = None) -> "Outlook":
+        """Say which quantity the next notes explain."""
+        self._topic = (quantity, age)
+        return self
+
+    def note(self, label: str, value: Noted) -> Noted:
+        """Show this input in explanations, and hand it back. It costs nothing when they are off."""
+        if not self.steady:
+            quantity, age = self._topic
+            owner = self.scheme.name if self.scheme else ""
+            self.country.journal.write(self.year, owner, quantity, "input", label, value, age)
+        return value

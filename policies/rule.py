@@ -1,0 +1,116 @@
+"""What all rules share: a family, a `kind`, and a way in from a scenario's table."""
+
+import re
+from collections.abc import Mapping
+from functools import cache
+from typing import Any, ClassVar, Self
+
+from pydantic import ModelWrapValidatorHandler, model_validator
+
+from ..data.settings import Settings, fold
+from ..mortality.errors import suggest
+
+_KINDS: dict[type["Rule"], dict[str, type["Rule"]]] = {}
+
+
+class Rule(Settings):
+    """A small frozen object that a scenario picks by its `kind`.
+
+    A direct subclass is a family, such as `DivisorRule`. Defining a subclass of a family is all
+    that it takes to make a new kind. One that declares no `kind` goes by its name in snake_case.
+    """
+
+    METHOD: ClassVar[str | None] = None
+    """The family's one method, if it gives numbers, so that two rules can be blended."""
+    NUMBER: ClassVar[tuple[str, str] | None] = None
+    """The kind, and its key, that a bare number stands for in this family."""
+    _family: ClassVar[type["Rule"]]
+    _kind: ClassVar[str]
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        super().__pydantic_init_subclass__(**options)
+        if Rule in cls.__bases__:
+            cls._family, _KINDS[cls] = cls, {}
+            return
+        declared = cls.model_fields["kind"].default if "kind" in cls.model_fields else None
+        inherited = any(getattr(parent, "_kind", None) == declared for parent in cls.__bases__)
+        own_name = re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", cls.__name__).lower()
+        cls._kind = declared if isinstance(declared, str) and not inherited else own_name
+        if not cls.__name__.startswith("_"):
+            cls._register()
+
+    @classmethod
+    def _register(cls) -> None:
+        taken = _KINDS[cls._family].get(cls._kind)
+        if taken and taken.__module__.startswith("pensionlab.") and taken.__module__ != cls.__module__:
+            raise TypeError(
+                f"The kind '{cls._kind}' belongs to {taken.__name__}. Give {cls.__name__} another."
+            )
+        _KINDS[cls._family][cls._kind] = cls
+
+    @classmethod
+    def kinds(cls) -> dict[str, type["Rule"]]:
+        """Every kind of this rule's family, users' own among them."""
+        return dict(_KINDS[cls._family])
+
+    @classmethod
+    def kind_name(cls) -> str:
+        """The name that picks this class in a scenario."""
+        return cls._kind
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _pick_kind(cls, given: Any, handler: ModelWrapValidatorHandler[Self]) -> Any:
+        if cls not in _KINDS or isinstance(given, cls):
+            if isinstance(given, Mapping) and given.get("kind") == getattr(cls, "_kind", None):
+                given = {key: value for key, value in given.items() if key != "kind"}
+            return handler(given)
+        kinds = _KINDS[cls]
+        if isinstance(given, str) and given.strip()[:1].isalpha():
+            given = {"kind": given}
+        elif cls.NUMBER and isinstance(given, int | float | str):
+            given = {"kind": cls.NUMBER[0], cls.NUMBER[1]: given}
+        table = dict(given) if isinstance(given, Mapping) else {}
+        kind = next((table.pop(key) for key in list(table) if fold(key) == "kind"), None)
+        if kind is None:
+            raise ValueError(f"a table with a kind is needed. Choose from: {', '.join(kinds)}")
+        chosen = kind if isinstance(kind, type) else kinds.get(kind if kind in list(kinds) else fold(kind))
+        if chosen is None:
+            raise ValueError(f"unknown kind '{kind}'. {suggest(kind, kinds)}")
+        return chosen.model_validate(table)
+
+    def to_table(self) -> Any:
+        """The rule as a scenario spells it."""
+        table = {"kind": self._kind} | super().to_table() | {"kind": self._kind}
+        if self.NUMBER and self.NUMBER[0] == self._kind and len(table) == 2:
+            return table[self.NUMBER[1]]
+        return table
+
+
+def families() -> list[type[Rule]]:
+    """Every family of rules."""
+    return list(_KINDS)
+
+
+def blend(old: Rule, new: Rule, weight: float) -> Rule | None:
+    """A rule that gives (1 - weight) of the old one's answer and `weight` of the new one's.
+
+    None if the family's answers are not numbers.
+    """
+    if old.METHOD is None:
+        return None
+    return _blend_class(old._family).model_validate({"old": old, "new": new, "weight": weight})
+
+
+@cache
+def _blend_class(family: type[Rule]) -> type[Rule]:
+    method = str(family.METHOD)
+
+    def mixed(self: Any, *arguments: Any) -> Any:
+        old, new = (getattr(rule, method)(*arguments) for rule in (self.old, self.new))
+        return old + self.weight * (new - old)
+
+    fields = {"old": family, "new": family, "weight": float}
+    body = {"__annotations__": fields, "__module__": __name__, method: mixed}
+    return type(family)("_Blend", (family,), body)

@@ -1,0 +1,56 @@
+"""Keyed randomness: a draw depends on the seed, its purpose, the country and the path alone."""
+
+from dataclasses import dataclass
+from hashlib import blake2b
+
+import numpy as np
+
+from ..mortality.arrays import Array
+
+KEYED_PATHS = 250
+"""Paths that share one generator. Changing it changes every random result."""
+
+
+@dataclass(frozen=True)
+class Draws:
+    """The draws of one country on a run of consecutive paths. Central ones are all zero."""
+
+    seed: int
+    country: str
+    first_path: int
+    paths: int
+    central: bool = False
+
+    def noise(self, purpose: str, shape: tuple[int, ...]) -> Array:
+        """Standard normals (*shape, path). A purpose "shared:..." is the same in every country."""
+        if self.central:
+            return np.zeros((*shape, self.paths))
+        first, offset = divmod(self.first_path, KEYED_PATHS)
+        last = (self.first_path + self.paths - 1) // KEYED_PATHS
+        blocks = [
+            self._generator(purpose, block).standard_normal((*shape, KEYED_PATHS))
+            for block in range(first, last + 1)
+        ]
+        return np.concatenate(blocks, axis=-1)[..., offset : offset + self.paths]
+
+    def binomial(self, purpose: str, trials: Array, probability: Array) -> Array:
+        """Whole successes, with the path as the last axis. Central ones are the rounded mean.
+
+        A binomial draw uses a varying amount of its stream, so each path has its own.
+        """
+        if self.central:
+            # Rounding a running sum keeps the many small means from all rounding to zero.
+            running = np.rint(np.cumsum(trials * probability, axis=1))
+            return np.where(probability >= 1, trials, np.diff(running, axis=1, prepend=0).clip(0, trials))
+        counts = np.rint(trials).astype(np.int64)
+        chances = np.broadcast_to(probability, counts.shape)
+        drawn = np.empty(counts.shape)
+        for path in range(self.paths):
+            generator = self._generator(purpose, self.first_path + path)
+            drawn[..., path] = generator.binomial(counts[..., path], chances[..., path])
+        return drawn
+
+    def _generator(self, purpose: str, number: int) -> np.random.Generator:
+        owner = "" if purpose.startswith("shared:") else self.country
+        key = blake2b(f"{owner}\n{purpose}".encode(), digest_size=8).digest()
+        return np.random.default_rng([self.seed, int.from_bytes(key), number])
