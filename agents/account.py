@@ -66,7 +66,9 @@ class Account(Stateful):
         held = getattr(self, holding)[:, ages]
         if holding == "capital":
             uniform = factor.ndim == 1
-            self._book(reason, total(held) * (factor - 1) if uniform else total(held * (factor - 1)))
+            self._book(
+                reason, total(held) * (factor - 1) if uniform else total(held * (factor - 1))
+            )
         held *= factor
         self._note(holding, "*", reason, factor, ages, held)
 

@@ -185,7 +185,7 @@ class Country(PensionAgent):
         return self._careers
 
     def retire(self, first_age: int, share: Array) -> None:
-        """Raise the retired share, from `first_age` to the oldest worker. Nobody returns to work."""
+        """Raise the retired share, from `first_age` to the oldest worker. It never falls."""
         retired = self.retired[:, first_age : self.oldest_worker + 1]
         reached = np.maximum(retired, share)
         self.youngest_claimant = first_age
@@ -249,7 +249,9 @@ class Country(PensionAgent):
         self.year += 1
         self._match_cohorts()
         closing = total(self.alive)
-        reconcile(f"The population of {self.name} in {self.year - 1}", self.headcount, flows, closing)
+        reconcile(
+            f"The population of {self.name} in {self.year - 1}", self.headcount, flows, closing
+        )
         self.headcount = closing
 
     def bear(self, births: Array) -> None:

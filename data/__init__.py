@@ -1,5 +1,6 @@
 """Readers of users' files, and the calibration of a country."""
 
+from .calibrate import calibrate
 from .calibration import Calibration
 from .folder import data_folder, hmd_experience
 from .reading.experience import read_experience
@@ -12,6 +13,7 @@ from .reading.text import read_text
 __all__ = [
     "Calibration",
     "ReadOptions",
+    "calibrate",
     "data_folder",
     "hmd_experience",
     "read_earnings",

@@ -46,7 +46,9 @@ def calibrate(
     code = country.strip().upper()
     known_name, hmd_code = COUNTRIES.get(code, (code, code))
     own = all(given is not None for given in (mortality, population, fertility, gdp))
-    folder = _Folder(None if own and data is None else data_folder(Path(data) if data else None), code)
+    folder = _Folder(
+        None if own and data is None else data_folder(Path(data) if data else None), code
+    )
     if mortality is None:
         women, men = (hmd_experience(folder.required_path, hmd_code, sex) for sex in SEXES)
         folder.credits.append(CREDITS["hmd"])
@@ -68,11 +70,16 @@ def calibrate(
         "population": [_at_birthdays(*pair) for pair in zip(mid_year, rates, strict=True)],
         "participation": folder.participation(base_year),
         "mortality": fitted,
-        "fertility": folder.fertility(base_year) if fertility is None else _own_fertility(fertility, base_year, options),
+        "fertility": folder.fertility(base_year)
+        if fertility is None
+        else _own_fertility(fertility, base_year, options),
         "migration": folder.migration(base_year),
     }
     files = [f"The user's file {Path(f).name}" for f in (mortality, population, fertility) if f]
-    notes = {"notes": [mortality_note, *folder.notes], "sources": [*dict.fromkeys(folder.credits), *files]}
+    notes = {
+        "notes": [mortality_note, *folder.notes],
+        "sources": [*dict.fromkeys(folder.credits), *files],
+    }
     return Calibration.parse(table | notes, f"the calibration of {code}")
 
 
@@ -97,10 +104,14 @@ def _own_population(source: str | Path, sex: str, year: int, options: ReadOption
     return table[year if year in table else 0].to_numpy(float)
 
 
-def _own_fertility(source: str | Path, base_year: int, options: ReadOptions | None) -> dict[str, Any]:
+def _own_fertility(
+    source: str | Path, base_year: int, options: ReadOptions | None
+) -> dict[str, Any]:
     table = read_fertility(source, options).fillna(0)
     years = [year for year in table if year >= base_year] or [table.columns[-1]]
-    return _fertility_curve(table[years].rename(columns={0: base_year}).rename(lambda age: age + 0.5))
+    return _fertility_curve(
+        table[years].rename(columns={0: base_year}).rename(lambda age: age + 0.5)
+    )
 
 
 def _fertility_curve(rates: pd.DataFrame) -> dict[str, Any]:
@@ -134,7 +145,9 @@ class _Folder:
         rows = pd.DataFrame(columns=["year", *columns])
         if path and path.is_file():
             table = read_table(path, ["country", "year", *columns])
-            rows = table.loc[table["country"].astype(str).str.upper() == self.code].dropna(subset=columns)
+            rows = table.loc[table["country"].astype(str).str.upper() == self.code].dropna(
+                subset=columns
+            )
         if rows.empty and instead:
             raise InputError(
                 f"{path} is missing or has no rows for the country '{self.code}'. Check the code, "
@@ -156,7 +169,9 @@ class _Folder:
         return [rows[sex].to_numpy(float) for sex in SEXES]
 
     def fertility(self, base_year: int) -> dict[str, Any]:
-        totals = self.rows("wpp2024/indicators_annual.csv", ["tfr", "srb"], "--fertility").set_index("year")
+        totals = self.rows(
+            "wpp2024/indicators_annual.csv", ["tfr", "srb"], "--fertility"
+        ).set_index("year")
         file = "wpp2024/fertility_age_pattern_5yr_ages.csv"
         pattern = self.rows(file, ["age", "percent_of_tfr"], "--fertility")
         middle = pattern["age"].str.extract(r"(\d+)")[0].astype(int) + 2.5
@@ -175,21 +190,36 @@ class _Folder:
             self.notes.append("Migration: none, for want of a table.")
             return []
         by_sex = [rows.pivot_table(sex, "year", "age") for sex in ("migF", "migM")]
-        persons = 1000 * np.hstack([t.reindex(columns=range(MAX_AGE + 1)).fillna(0) for t in by_sex])
+        persons = 1000 * np.hstack(
+            [t.reindex(columns=range(MAX_AGE + 1)).fillna(0) for t in by_sex]
+        )
         weights, sizes, shapes = np.linalg.svd(persons, full_matrices=False)
         patterns = []
-        for weight, size, shape in list(zip(weights.T, sizes, shapes, strict=True))[:MIGRATION_PATTERNS]:
+        for weight, size, shape in list(zip(weights.T, sizes, shapes, strict=True))[
+            :MIGRATION_PATTERNS
+        ]:
             sign = np.sign(shape[np.abs(shape).argmax()])
-            by_year = dict(zip(by_sex[0].index.tolist(), (sign * size * weight).round().tolist(), strict=True))
-            patterns.append({"shape": (sign * shape).round(4).reshape(len(SEXES), -1).tolist(), "weight": by_year})
-        self.notes.append(f"Migration: the first {len(patterns)} principal patterns of net migration.")
+            by_year = dict(
+                zip(by_sex[0].index.tolist(), (sign * size * weight).round().tolist(), strict=True)
+            )
+            patterns.append(
+                {
+                    "shape": (sign * shape).round(4).reshape(len(SEXES), -1).tolist(),
+                    "weight": by_year,
+                }
+            )
+        self.notes.append(
+            f"Migration: the first {len(patterns)} principal patterns of net migration."
+        )
         return patterns
 
     def participation(self, base_year: int) -> list[dict[int, float]]:
         file = "econ/oecd_participation_rate_age_sex.csv"
         rows = self.rows(file, ["sex", "age", "participation_rate"])
-        # A zero is a missing value. The open group at 65+ is mostly retired, so says nothing of the rest.
-        rows = rows.loc[(rows["participation_rate"] > 0) & rows["age"].astype(str).str.contains("-")]
+        # A zero is a missing value. The group 65+ is mostly retired, so is left out.
+        rows = rows.loc[
+            (rows["participation_rate"] > 0) & rows["age"].astype(str).str.contains("-")
+        ]
         if rows.empty:
             self.notes.append("Participation: a stylised profile, for want of a table.")
             return [STYLISED_PARTICIPATION] * len(SEXES)
@@ -205,7 +235,9 @@ class _Folder:
         rows = self.rows("econ/gdp_current_lcu.csv", ["gdp_lcu", "currency"], "--gdp")
         rows = rows.loc[rows["year"] <= base_year].sort_values("year")
         if rows.empty:
-            raise InputError(f"The GDP table has no year up to {base_year} for {self.code}. Give --gdp.")
+            raise InputError(
+                f"The GDP table has no year up to {base_year} for {self.code}. Give --gdp."
+            )
         last = rows.iloc[-1]
         prices = self.rows("econ/cpi_inflation.csv", ["cpi_inflation_pct"])
         since = prices.loc[(prices["year"] > last["year"]) & (prices["year"] <= base_year)]

@@ -46,7 +46,8 @@ def calibrate_mortality(
         "drift": walk.drift.round(5).tolist(),
         "covariance": walk.covariance.round(5).tolist(),
     }
-    note = f"Mortality: Poisson Lee-Carter on ages 0-{oldest} in {first}-{last}, closed by Kannisto's law."
+    note = f"Mortality: Poisson Lee-Carter on ages 0-{oldest} in {first}-{last}, "
+    note += "closed by Kannisto's law."
     if base_year > PANDEMIC.start:
         note += " The pandemic years 2020-22 are left out of the trend."
     return MortalityCalibration.parse(calibration), note
@@ -76,7 +77,9 @@ def _fit(experience: Experience) -> tuple[Array, Array, Array]:
         _smoothed(np.where(usable, deaths, 0).sum(axis=1))
         for deaths in (experience.deaths[:, recent], expected)
     )
-    ax = ax + np.log(np.divide(observed, expected, out=np.ones_like(ax), where=observed * expected > 0))
+    ax = ax + np.log(
+        np.divide(observed, expected, out=np.ones_like(ax), where=observed * expected > 0)
+    )
     fading = np.linspace(bx[-1], 0, MAX_AGE + 2 - len(bx))[1:]
     return np.log(extend_rates(np.exp(ax))), np.concatenate([bx, fading]), kt
 

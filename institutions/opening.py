@@ -52,7 +52,7 @@ def open_mature(scheme: Scheme, steady: Outlook, dying: Array, retired: Array) -
             raise InputError(
                 f"schemes.{scheme.name}.opening.expenditure_gdp: the opening pensions cannot be "
                 f"scaled to {spending:.2%} of GDP, since there are none or the first year's new "
-                "pensions alone cost more. Raise it, or set it to \"unset\"."
+                'pensions alone cost more. Raise it, or set it to "unset".'
             )
         pension *= room / (pension * indexation * paid).sum()
 

@@ -69,7 +69,7 @@ class Scheme(Stateful, ABC, Generic[Terms]):
 
     @abstractmethod
     def pension_per_right(self, known: Outlook, age: int) -> Array:
-        """The yearly pension that one unit of rights gives at this age, (path,) or (group, path)."""
+        """The yearly pension for a unit of rights at this age, (path,) or (group, path)."""
 
     def inherited_share(self, known: Outlook) -> Array:
         """The share of a dead member's unclaimed rights that stays with the cohort, (path,)."""

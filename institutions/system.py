@@ -63,7 +63,9 @@ class PensionSystem(Stateful):
         central = DrawnMortality(process, no_noise, year)
         rates = central.rates(year)
         groups = Groups.of(terms.groups, rates[..., 0].astype(float))
-        by_sex = terms.population.opening(calibration, death_probabilities(rates[..., 0]).astype(float))
+        by_sex = terms.population.opening(
+            calibration, death_probabilities(rates[..., 0]).astype(float)
+        )
         self._scale = (terms.population.size or by_sex.sum()) / by_sex.sum()
         people = self._whole(self._scale * by_sex[groups.sex] * groups.share_by_age, axis=1)
         self.country = Country(
@@ -98,7 +100,9 @@ class PensionSystem(Stateful):
         country.youngest_pensioner, country.oldest_worker = first, first + share.shape[1] - 1
         country.employ()
         if not country.wage_bill[0] > 0:
-            raise InputError("Nobody works in the first year. Raise the population or participation.")
+            raise InputError(
+                "Nobody works in the first year. Raise the population or participation."
+            )
         calibrated = country.calibration
         gdp = calibrated.gdp * country.headcount[0] / np.sum(calibrated.population)
         country.economy.wage_level = country.economy.wage_level * gdp / country.gdp

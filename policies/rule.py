@@ -43,7 +43,11 @@ class Rule(Settings):
     @classmethod
     def _register(cls) -> None:
         taken = _KINDS[cls._family].get(cls._kind)
-        if taken and taken.__module__.startswith("pensionlab.") and taken.__module__ != cls.__module__:
+        if (
+            taken
+            and taken.__module__.startswith("pensionlab.")
+            and taken.__module__ != cls.__module__
+        ):
             raise TypeError(
                 f"The kind '{cls._kind}' belongs to {taken.__name__}. Give {cls.__name__} another."
             )
@@ -75,7 +79,11 @@ class Rule(Settings):
         kind = next((table.pop(key) for key in list(table) if fold(key) == "kind"), None)
         if kind is None:
             raise ValueError(f"a table with a kind is needed. Choose from: {', '.join(kinds)}")
-        chosen = kind if isinstance(kind, type) else kinds.get(kind if kind in list(kinds) else fold(kind))
+        chosen = (
+            kind
+            if isinstance(kind, type)
+            else kinds.get(kind if kind in list(kinds) else fold(kind))
+        )
         if chosen is None:
             raise ValueError(f"unknown kind '{kind}'. {suggest(kind, kinds)}")
         return chosen.model_validate(table)
@@ -113,4 +121,5 @@ def _blend_class(family: type[Rule]) -> type[Rule]:
 
     fields = {"old": family, "new": family, "weight": float}
     body = {"__annotations__": fields, "__module__": __name__, method: mixed}
-    return type(family)("_Blend", (family,), body)
+    make_class: Any = type(family)
+    return make_class("_Blend", (family,), body)

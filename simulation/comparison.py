@@ -62,6 +62,11 @@ class Comparison:
         table = pd.concat(tables, ignore_index=True)
         return table[["scenario", *table.columns.drop("scenario")]]
 
+    def finances(self) -> pd.DataFrame:
+        """Every scenario's table of solvency."""
+        tables = {name: each.finances() for name, each in {BASE: self.base, **self.others}.items()}
+        return pd.concat(tables, names=["scenario"]).reset_index("scenario").reset_index(drop=True)
+
     def gains(self) -> pd.DataFrame:
         """Winners and losers: the net gain of each birth year, by group and for "all" together."""
         tables = [
@@ -71,7 +76,11 @@ class Comparison:
             if other.units(theirs).get("gdp") == self.base.units(ours).get("gdp")
         ]
         columns = ["scenario", "country", "group", "birth_year", "net_gain", "monte_carlo_error"]
-        return pd.concat(tables, ignore_index=True)[columns] if tables else pd.DataFrame(columns=columns)
+        return (
+            pd.concat(tables, ignore_index=True)[columns]
+            if tables
+            else pd.DataFrame(columns=columns)
+        )
 
     def _gains(self, other: Results, ours: str, theirs: str) -> pd.DataFrame:
         records = self.base._record(ours), other._record(theirs)
@@ -82,7 +91,11 @@ class Comparison:
         )
         paths = self.base.paths
         members = by_birth_year(records[0].by_age["alive"] / paths).max(axis=2)[:, :followed]
-        gain, heads, groups = (changed.sum(axis=0) - base.sum(axis=0))[None], members.sum(axis=0)[None], ["all"]
+        gain, heads, groups = (
+            (changed.sum(axis=0) - base.sum(axis=0))[None],
+            members.sum(axis=0)[None],
+            ["all"],
+        )
         if records[0].groups == records[1].groups:
             gain, heads = np.concatenate([gain, changed - base]), np.concatenate([heads, members])
             groups += records[0].groups
@@ -90,7 +103,9 @@ class Comparison:
         return pd.DataFrame(
             {
                 "group": np.repeat(groups, followed),
-                "birth_year": np.tile(self.base.years.start - MAX_AGE + np.arange(followed), len(groups)),
+                "birth_year": np.tile(
+                    self.base.years.start - MAX_AGE + np.arange(followed), len(groups)
+                ),
                 "net_gain": ratio(gain.mean(axis=2), heads).ravel(),
                 "monte_carlo_error": ratio(error, heads).ravel(),
             }
@@ -153,16 +168,19 @@ def distinct(names: Sequence[str]) -> list[str]:
 def _check_comparable(base: Scenario, other: Scenario, name: str) -> None:
     if other.start_year != base.start_year or other.welfare != base.welfare:
         raise InputError(
-            f"'{name}' has another base year or other welfare settings than the base. Make them alike."
+            f"'{name}' differs from the base in base year or welfare settings. Make them alike."
         )
     ours, theirs = base.members().keys(), other.members().keys()
     if ours & theirs:
         return
     if len(ours) > 1 or len(theirs) > 1:
-        raise InputError(f"'{name}' has no country in common with the base. Give them the same ones.")
+        raise InputError(
+            f"'{name}' has no country in common with the base. Give them the same ones."
+        )
     warnings.warn(
         f"'{name}' is for {min(theirs)} and the base for {min(ours)}, so their draws are unrelated "
-        f"and money in different currencies is left out. To compare rules, set country={min(ours)}.",
+        f"and money in different currencies is left out. To compare rules, set "
+        f"country={min(ours)}.",
         DataWarning,
         stacklevel=3,
     )

@@ -41,7 +41,9 @@ class Draws:
         if self.central:
             # Rounding a running sum keeps the many small means from all rounding to zero.
             running = np.rint(np.cumsum(trials * probability, axis=1))
-            return np.where(probability >= 1, trials, np.diff(running, axis=1, prepend=0).clip(0, trials))
+            return np.where(
+                probability >= 1, trials, np.diff(running, axis=1, prepend=0).clip(0, trials)
+            )
         counts = np.rint(trials).astype(np.int64)
         chances = np.broadcast_to(probability, counts.shape)
         drawn = np.empty(counts.shape)

@@ -16,7 +16,9 @@ _CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.lim
 def check_paths_and_seed(paths: int | None, seed: int) -> None:
     """Raise `InputError` unless both are usable."""
     if paths is not None and not (isinstance(paths, Integral) and 1 <= paths <= MAX_PATHS):
-        raise InputError(f"{paths} paths cannot be run. Ask for a whole number from 1 to {MAX_PATHS:,}.")
+        raise InputError(
+            f"{paths} paths cannot be run. Ask for a whole number from 1 to {MAX_PATHS:,}."
+        )
     if not isinstance(seed, Integral) or seed < 0:
         raise InputError(f"The seed cannot be {seed}. Give a whole number, zero or more.")
 
@@ -30,7 +32,9 @@ def bytes_per_path(scenario: Scenario, keep_cohort_paths: bool) -> tuple[int, in
         cohorts = groups * (MAX_AGE + years)
         metrics = len(scenario.metrics) if scenario.metrics else _USUAL_METRICS + 6 * schemes
         kept += 8 * (metrics * years + 2 * cohorts * keep_cohort_paths)
-        live += 8 * ((3 + 4 * schemes) * cohorts + 12 * groups * MAX_AGE + 15 * (1 + schemes) * years)
+        live += 8 * (
+            (3 + 4 * schemes) * cohorts + 12 * groups * MAX_AGE + 15 * (1 + schemes) * years
+        )
     return live + kept, kept
 
 

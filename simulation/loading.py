@@ -94,7 +94,9 @@ def parse_value(text: str) -> Any:
             return parse_toml(f"value = {text}", "value")["value"]
         except InputError:
             return text
-    bare_word = r'''("[^"]*"|'[^']*')|(?<=[=\[,])\s*(?!true\b|false\b)([A-Za-z_][\w./+:-]*)(?=\s*[,}\]])'''
+    bare_word = (
+        r"""("[^"]*"|'[^']*')|(?<=[=\[,])\s*(?!true\b|false\b)([A-Za-z_][\w./+:-]*)(?=\s*[,}\]])"""
+    )
     quoted = re.sub(bare_word, lambda match: match[1] or f'"{match[2]}"', text)
     return parse_toml(f"value = {quoted}", f"The value {text}")["value"]
 
@@ -124,4 +126,6 @@ def _with_full_paths(value: Any, folder: Path, key: str = "") -> Any:
         return value
     last = key.rpartition(".")[2]
     names_file = last == "file" or last.endswith("_file") or (last == "country" and "." in value)
-    return str(folder / Path(value.strip()).expanduser()) if names_file and value != UNSET else value
+    return (
+        str(folder / Path(value.strip()).expanduser()) if names_file and value != UNSET else value
+    )

@@ -10,7 +10,12 @@ from ..mortality.annuity_ladder import annuity_ladder
 from ..mortality.arrays import Array
 
 PERSONS, YEARS, RATIO = "persons", "years", "ratio"
-OF_GDP, OF_EARNINGS, OF_WAGE, RATE = "share of GDP", "share of earnings", "share of average wage", "yearly rate"
+OF_GDP, OF_EARNINGS, OF_WAGE, RATE = (
+    "share of GDP",
+    "share of earnings",
+    "share of average wage",
+    "yearly rate",
+)
 FRACTIONS = (OF_GDP, OF_EARNINGS, OF_WAGE, RATE, "share")
 """The units that are shown in per cent."""
 
@@ -53,7 +58,9 @@ def finances(system: PensionSystem, pensioners: Array) -> dict[str, Measure]:
         measures[f"{name}_gdp"] = Measure(sums[name] / country.gdp, OF_GDP)
     wage = country.average_wage
     measures |= {
-        "contribution_rate": Measure(sum(s.latest("contribution_rate") for s in schemes) + 0 * wage, OF_EARNINGS),
+        "contribution_rate": Measure(
+            sum(s.latest("contribution_rate") for s in schemes) + 0 * wage, OF_EARNINGS
+        ),
         "pensioners": Measure(pensioners, PERSONS),
         "replacement_rate": Measure(_first_pension(country, schemes) / wage, OF_WAGE),
         "benefit_ratio": Measure(ratio(expenditure, pensioners * wage), OF_WAGE),

@@ -56,7 +56,9 @@ class PensionModel(mesa.Model):
     ) -> None:
         check_paths_and_seed(paths, seed)
         super().__init__(rng=int(seed))
-        self._adopt(scenario.checked() if isinstance(scenario, Scenario) else Scenario.load(scenario))
+        self._adopt(
+            scenario.checked() if isinstance(scenario, Scenario) else Scenario.load(scenario)
+        )
         self.paths, self.seed_number = int(paths or 1), int(seed)
         self.central = central or paths is None
         self._cohort_class = cohort_class
@@ -149,7 +151,11 @@ class PensionModel(mesa.Model):
 
     def __repr__(self) -> str:
         place = f"next: {self.year}, {self.scheduler.next_phase.name}" if self.running else "ended"
-        paths = "central projection" if self.central else f"{self.paths:,} paths, seed {self.seed_number}"
+        paths = (
+            "central projection"
+            if self.central
+            else f"{self.paths:,} paths, seed {self.seed_number}"
+        )
         return f"PensionModel({', '.join(self.systems)}; {paths}; {place})"
 
     # Moving on
@@ -175,7 +181,9 @@ class PensionModel(mesa.Model):
             self.step()
         return self.results()
 
-    def reform(self, changes: Mapping[str, Any], year: int | None = None, phase_in: int = 1) -> None:
+    def reform(
+        self, changes: Mapping[str, Any], year: int | None = None, phase_in: int = 1
+    ) -> None:
         """Change dotted keys from `year`, or else from the next year that has not begun."""
         year = self._first_open_year if year is None else year
         self._check_not_past(year)
@@ -207,7 +215,9 @@ class PensionModel(mesa.Model):
         scenario, options, state = read_model(Path(path))
         try:
             if (saved := options.pop("cohort_class")) != cohort_class.__name__:
-                raise InputError(f"{path} was saved with cohorts of class {saved}. Pass it as cohort_class.")
+                raise InputError(
+                    f"{path} was saved with cohorts of class {saved}. Pass it as cohort_class."
+                )
             model = cls(scenario, cohort_class=cohort_class, **options)
             model._restore(state)
         except (KeyError, TypeError, AttributeError, IndexError) as error:
@@ -215,7 +225,11 @@ class PensionModel(mesa.Model):
         return model
 
     def _parts(self) -> dict[str, Mapping[str, Any]]:
-        return {"systems": self.systems, "institutions": self.institutions, "records": self._recorders}
+        return {
+            "systems": self.systems,
+            "institutions": self.institutions,
+            "records": self._recorders,
+        }
 
     def _snapshot(self) -> dict[str, Any]:
         self._check_sound()
@@ -226,7 +240,9 @@ class PensionModel(mesa.Model):
         return state | {"year": self.year, "phase": self.scheduler.next_phase.name}
 
     def _restore(self, state: dict[str, Any]) -> None:
-        self.scheduler.position = [phase.name for phase in self.scheduler.phases].index(state["phase"])
+        self.scheduler.position = [phase.name for phase in self.scheduler.phases].index(
+            state["phase"]
+        )
         self._put_in_force(state["year"] if self.scheduler.position else state["year"] - 1)
         for table, parts in self._parts().items():
             for name, held in state[table].items():
@@ -267,7 +283,9 @@ class PensionModel(mesa.Model):
         if self.year == self.settings.end_year:
             known = {metric for recorder in self._recorders.values() for metric in recorder.units}
             for metric in set(self.settings.metrics or ()) - known:
-                raise InputError(f"metrics: there is no metric '{metric}'. {suggest(metric, known)}")
+                raise InputError(
+                    f"metrics: there is no metric '{metric}'. {suggest(metric, known)}"
+                )
         self.datacollector.collect(self)
 
     def _age(self) -> None:
@@ -303,21 +321,27 @@ class PensionModel(mesa.Model):
     def _check_not_past(self, year: int) -> None:
         first, end = self._first_open_year, self.settings.end_year
         if first > end:
-            raise InputError(f"The last year, {end}, has begun. Change an earlier fork of the model.")
+            raise InputError(
+                f"The last year, {end}, has begun. Change an earlier fork of the model."
+            )
         if not first <= year <= end:
-            raise InputError(f"The model can no longer be changed in {year}. Choose {first} to {end}.")
+            raise InputError(
+                f"The model can no longer be changed in {year}. Choose {first} to {end}."
+            )
 
     def _check_sound(self) -> None:
         if self.scheduler.failure:
             raise RuntimeError(
-                f"The model stopped half way through {self.year} ({self.scheduler.failure}), so its "
-                "state cannot be trusted. Start again, or go on from an earlier fork."
+                f"The model stopped half way through {self.year} ({self.scheduler.failure}), so "
+                "its state cannot be trusted. Start again, or go on from an earlier fork."
             )
 
     def _check_can_go_on(self) -> None:
         self._check_sound()
         if self.year > self.settings.end_year:
-            raise InputError(f"The run ended in {self.settings.end_year}. Raise end_year to go further.")
+            raise InputError(
+                f"The run ended in {self.settings.end_year}. Raise end_year to go further."
+            )
 
     def _headlines(self) -> dict[str, tuple[str, str]]:
         """The data collector's columns, each with its country and metric."""

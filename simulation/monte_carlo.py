@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypedDict, Unpack
 
@@ -33,7 +33,7 @@ class RunOptions(TypedDict, total=False):
     keep_cohort_paths: bool
     """Keep each cohort's lifetime flows on every path."""
     whole_lives: bool
-    """Go on past the end year, for welfare alone, until all who live in the first year have died."""
+    """Go on past the end year, for welfare alone, until all who were alive at first have died."""
     progress: Callable[[int, int], None]
     """Told the paths done, and the paths in all, after each block."""
 
@@ -128,7 +128,7 @@ def _to_last_death(scenario: Scenario) -> Scenario:
 def _joined(whole: Record | None, block: Record, paths: slice, count: int) -> Record:
     """Put a block in its place. A metric takes room for every path only once two paths differ."""
     if whole is None:
-        whole = Record(**vars(block) | {"series": {}, "by_age": {}, "lifetime": {}})
+        whole = replace(block, series={}, by_age={}, lifetime={})
     for name, values in block.series.items():
         held = whole.series.setdefault(name, values[:, :1].copy())
         if held.shape[1] == 1 and not np.array_equal(held, values):

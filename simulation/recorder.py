@@ -65,7 +65,9 @@ class Recorder(Stateful):
         self.pensioners = country.alive[:, ages] * country.retired[:, ages]
         self._add("alive", slice(None), country.alive.sum(axis=2))
         self._add("pensioners", ages, self.pensioners.sum(axis=2))
-        self._add("new_pensioners", country.claiming_ages, country.labour["new_pensioners"].sum(axis=2))
+        self._add(
+            "new_pensioners", country.claiming_ages, country.labour["new_pensioners"].sum(axis=2)
+        )
         self._add("workers", work.ages, work.members.sum(axis=2) * work.employment[..., 0])
         self._add_money("earnings", work.ages, work.earnings)
 
@@ -79,7 +81,9 @@ class Recorder(Stateful):
         self._add("deaths", slice(None), country.deaths.sum(axis=2))
         self._add_money("contributions", working, contributions)
         self._add_money("benefits", retired, benefits)
-        self._add_money("new_pensions", country.claiming_ages, _summed(s.new_pensions for s in schemes))
+        self._add_money(
+            "new_pensions", country.claiming_ages, _summed(s.new_pensions for s in schemes)
+        )
         self._add("utility", retired, self._utility(country, benefits))
         if self.lifetime:
             discount = (1 + self.welfare.discount_rate) ** self.recorded * country.economy.prices
@@ -91,7 +95,11 @@ class Recorder(Stateful):
     def record(self) -> Record:
         """A copy of the results of the years that are complete."""
         years, country = self.recorded, self.system.country
-        born = slice(country.row(country.oldest_birth_year), country.row(country.calibration.base_year + years), -1)
+        born = slice(
+            country.row(country.oldest_birth_year),
+            country.row(country.calibration.base_year + years),
+            -1,
+        )
         series = {}
         for name, values in self.series.items():
             alike = (values[:years] == values[:years, :1]).all()
@@ -127,7 +135,9 @@ class Recorder(Stateful):
         self.by_age[name][self.recorded, :, ages] = sums
 
     def _add_money(self, name: str, ages: slice, amounts: Array) -> None:
-        self._add(name, ages, np.einsum("gap,p->ga", amounts, 1 / self.system.country.economy.prices))
+        self._add(
+            name, ages, np.einsum("gap,p->ga", amounts, 1 / self.system.country.economy.prices)
+        )
 
     def _utility(self, country: Country, benefits: Array) -> Array:
         """The pensioners' summed c^(1 - risk aversion), or log c, with c in base-year wages."""

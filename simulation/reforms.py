@@ -52,7 +52,8 @@ def between(old: Any, new: Any, weight: float, key: str = "") -> Any:
     if isinstance(new, Settings) and type(old) is type(new):
         try:
             fields = {
-                name: between(getattr(old, name), value, weight, prefix + name) for name, value in new
+                name: between(getattr(old, name), value, weight, prefix + name)
+                for name, value in new
             }
             return new.model_copy(update=fields)
         except InputError:

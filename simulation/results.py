@@ -74,7 +74,9 @@ class Results:
         tables = []
         years = np.array(self.years)
         for country, record in self._records.items():
-            year, group, age = np.indices((len(years), len(record.groups), MAX_AGE + 1)).reshape(3, -1)
+            year, group, age = np.indices((len(years), len(record.groups), MAX_AGE + 1)).reshape(
+                3, -1
+            )
             table = {
                 "country": country,
                 "year": years[year],
@@ -83,7 +85,9 @@ class Results:
                 "age": age,
             }
             for column in COHORT_COLUMNS:
-                table[column] = record.by_age.get(column, np.zeros(0))[: len(years)].ravel() / self.paths
+                table[column] = (
+                    record.by_age.get(column, np.zeros(0))[: len(years)].ravel() / self.paths
+                )
             tables.append(pd.DataFrame(table))
         return pd.concat(tables, ignore_index=True)
 
@@ -92,7 +96,10 @@ class Results:
         self._need_a_year()
         start, terms = self.years.start, self.scenario.welfare
         return self._by_country(
-            {name: welfare_table(rec, start, self.paths, terms) for name, rec in self._records.items()}
+            {
+                name: welfare_table(rec, start, self.paths, terms)
+                for name, rec in self._records.items()
+            }
         )
 
     def lifetime_flows(self, country: str | None = None) -> dict[str, Array]:

@@ -32,7 +32,7 @@ class WelfareTerms(Settings):
 
 
 class Scenario(SystemTerms):
-    """Everything that defines a run, apart from its seed and paths. It cannot be changed in place."""
+    """Everything that defines a run, apart from its seed and paths. It never changes."""
 
     format: int = FORMAT
     """The version of the file format."""
@@ -91,7 +91,9 @@ class Scenario(SystemTerms):
         return self._with_reform(year, changes, phase_in).checked()
 
     def _with_reform(self, year: int, changes: Mapping[str, Any], phase_in: int) -> Self:
-        reform = Reform.parse({"year": year, "set": dict(changes), "phase_in": phase_in}, "the reform")
+        reform = Reform.parse(
+            {"year": year, "set": dict(changes), "phase_in": phase_in}, "the reform"
+        )
         return self.parse(assign(self, "reforms", (*self.reforms, reform)))
 
     def with_shock(self, shock: Any) -> Self:
@@ -113,14 +115,24 @@ class Scenario(SystemTerms):
 
     def _member(self, alone: "Scenario", name: str) -> "Scenario":
         own = {fold(key): value for key, value in self.countries[name].items()}
-        if whole_run := own.keys() & {"end_year", "welfare", "metrics", "institutions", "countries"}:
-            raise InputError(f"countries.{name}: {min(whole_run)} is for the whole run. Move it up.")
+        if whole_run := own.keys() & {
+            "end_year",
+            "welfare",
+            "metrics",
+            "institutions",
+            "countries",
+        }:
+            raise InputError(
+                f"countries.{name}: {min(whole_run)} is for the whole run. Move it up."
+            )
         shared = {"end_year": self.end_year, "welfare": self.welfare, "metrics": self.metrics}
         start = alone if own.pop("inherit", True) else Scenario(**shared)
         own = {"country": name, "shocks": (), "reforms": ()} | own
         member = self.parse(merge(start, own), f"countries.{name}")
         reforms = (*member.reforms, *self._reforms_for(name))
-        return member.model_copy(update={"reforms": reforms, "shocks": (*member.shocks, *self.shocks)})
+        return member.model_copy(
+            update={"reforms": reforms, "shocks": (*member.shocks, *self.shocks)}
+        )
 
     def _reforms_for(self, name: str | None) -> tuple[Reform, ...]:
         """The parts of the reforms that reach one country or, for None, the institutions."""
@@ -161,8 +173,8 @@ class Scenario(SystemTerms):
         for member in members:
             if not member.schemes:
                 raise InputError(
-                    'The scenario has no scheme. Add a table [schemes.NAME], or start from a preset, '
-                    'as in base = "sweden".'
+                    "The scenario has no scheme. Add a table [schemes.NAME], or start from a "
+                    'preset, as in base = "sweden".'
                 )
             for event in (*member.reforms, *member.shocks):
                 if event.year < starts[0]:
@@ -185,7 +197,9 @@ class Scenario(SystemTerms):
     def __repr__(self) -> str:
         members = self.members()
         first = next(iter(members.values()))
-        schemes = ", ".join(f"{name} ({terms.kind_name()})" for name, terms in first.schemes.items())
+        schemes = ", ".join(
+            f"{name} ({terms.kind_name()})" for name, terms in first.schemes.items()
+        )
         lines = [
             f"Scenario: {self.title or 'untitled'}",
             f"  countries  {', '.join(members)}",

@@ -43,7 +43,9 @@ def read_model(path: Path) -> tuple[Scenario, dict[str, Any], Any]:
     """The scenario, options and state in a file."""
     try:
         with zipfile.ZipFile(path) as archive:
-            check_memory(3 * sum(part.file_size for part in archive.infolist()), "Use a larger one.")
+            check_memory(
+                3 * sum(part.file_size for part in archive.infolist()), "Use a larger one."
+            )
             header = json.loads(archive.read("model.json"))
             if header["format"] != FORMAT:
                 raise InputError(
@@ -79,7 +81,9 @@ def _encode(value: Any, arrays: bytearray) -> Any:
     if isinstance(value, np.generic):
         return _encode(value.item(), arrays)
     if isinstance(value, dict):
-        return {"dict": [[_encode(key, arrays), _encode(item, arrays)] for key, item in value.items()]}
+        return {
+            "dict": [[_encode(key, arrays), _encode(item, arrays)] for key, item in value.items()]
+        }
     if type(value) in (list, tuple):
         return {type(value).__name__: [_encode(item, arrays) for item in value]}
     if value is None or isinstance(value, str | int | float):

@@ -49,14 +49,18 @@ def welfare_table(record: Record, start: int, paths: int, terms: WelfareTerms) -
 
     wage = ratio(record.by_age["earnings"].sum(axis=2), record.by_age["workers"].sum(axis=2))
     wage = by_birth_year(np.repeat(np.nan_to_num(wage)[..., None], MAX_AGE + 1, axis=2))
-    replacement = ratio(life["new_pensions"].sum(axis=2), (life["new_pensioners"] * wage).sum(axis=2))
+    replacement = ratio(
+        life["new_pensions"].sum(axis=2), (life["new_pensioners"] * wage).sum(axis=2)
+    )
 
     # A closed cohort is followed here, so that migrants do not add years.
     dying = np.nan_to_num(ratio(life["deaths"], life["alive"]))
     living = np.cumprod(np.insert(1 - dying[..., :-1], 0, 1, axis=2), axis=2)
     years = ratio((living * retired * (1 - dying / 2)).sum(axis=2), (living * claimed).sum(axis=2))
 
-    utility = ratio((life["utility"] * discount).sum(axis=2), (life["pensioners"] * discount).sum(axis=2))
+    utility = ratio(
+        (life["utility"] * discount).sum(axis=2), (life["pensioners"] * discount).sum(axis=2)
+    )
     power = 1 - terms.risk_aversion
     equivalent = record.base_wage * (utility ** (1 / power) if power else np.exp(utility))
 
@@ -77,7 +81,9 @@ def welfare_table(record: Record, start: int, paths: int, terms: WelfareTerms) -
         "benefits_in_run": benefits,
     }
     shape = (groups, cohorts)
-    return pd.DataFrame({name: np.broadcast_to(value, shape).ravel() for name, value in columns.items()})
+    return pd.DataFrame(
+        {name: np.broadcast_to(value, shape).ravel() for name, value in columns.items()}
+    )
 
 
 def _internal_rate(life: dict[str, Array]) -> Array:

@@ -67,7 +67,9 @@ class _Pool:
         # Unlike multiprocessing, loky does not run the user's script again in every worker.
         from loky import get_reusable_executor
 
-        return get_reusable_executor(self.workers, timeout=30, env=_ONE_THREAD, initializer=_ignore_ctrl_c)
+        return get_reusable_executor(
+            self.workers, timeout=30, env=_ONE_THREAD, initializer=_ignore_ctrl_c
+        )
 
     def submit(self, parcel: bytes) -> Future:
         try:
@@ -113,7 +115,9 @@ def cluster(address: str | None) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError('--scheduler needs Dask. Install it with pip install ".[cluster]".') from None
+        raise InputError(
+            '--scheduler needs Dask. Install it with pip install ".[cluster]".'
+        ) from None
     try:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -124,9 +124,7 @@ LAYOUTS = {
         "Deaths per 1,000 women\nage,2019", lambda x, s, t: f"{x},{1000 * m(x)}"
     ),
     "per cent signs": rows("Females\nage,qx (%)", lambda x, s, t: f"{x},{100 * q(x)}%"),
-    "survivors": rows(
-        "Females\nAge,Lx", lambda x, s, t: f"{x},{survivors(x)}", ages=range(50, 97)
-    ),
+    "survivors": rows("Females\nAge,Lx", lambda x, s, t: f"{x},{survivors(x)}", ages=range(50, 97)),
     "upper-case life table": rows(
         "FEMALES\nAGE,QX,LX,DX,EX", lambda x, s, t: f"{x},{q(x)},{survivors(x)},900,20"
     ),
@@ -144,7 +142,9 @@ LAYOUTS = {
     ),
     "an age written once": "age,sex,mx\n"
     + "".join(f"{x},male,{m(x, 'male')}\n,female,{m(x)}\n" for x in AGES),
-    "ranges that stop short": rows("Females\nAge (years),qx", lambda x, s, t: f"{x}-{x + 1},{q(x)}"),
+    "ranges that stop short": rows(
+        "Females\nAge (years),qx", lambda x, s, t: f"{x}-{x + 1},{q(x)}"
+    ),
     "spaces and decimal commas": rows("Women\nAge   qx", lambda x, s, t: f"{x}   {comma(q(x))}"),
     "row numbers": rows(",age,female_qx", lambda x, s, t: f"{x - 49},{x},{q(x)}"),
     "oldest first, with totals and notes": rows(
@@ -252,12 +252,15 @@ def test_five_year_ages_are_ungrouped_to_within_one_per_cent(tmp_path, measure):
     def figures(low, sex, year):
         ages = np.arange(low, low + 5)
         lived = np.array([survivors(x) + survivors(x + 1) for x in ages])
-        return f"{low}-{low + 4},{sex}," + {
-            "counts": f"{deaths(ages).sum()},{exposure(ages).sum()}",
-            "mx": f"{np.average(m(ages), weights=lived)}",
-            "qx": f"{1 - survivors(low + 5) / survivors(low)}",
-            "lx": f"{survivors(low)}",
-        }[measure]
+        return (
+            f"{low}-{low + 4},{sex},"
+            + {
+                "counts": f"{deaths(ages).sum()},{exposure(ages).sum()}",
+                "mx": f"{np.average(m(ages), weights=lived)}",
+                "qx": f"{1 - survivors(low + 5) / survivors(low)}",
+                "lx": f"{survivors(low)}",
+            }[measure]
+        )
 
     head = "age,sex," + ("deaths,exposure" if measure == "counts" else measure)
     with pytest.warns(DataWarning, match="ungrouped"):
@@ -309,8 +312,7 @@ AMBIGUOUS = {
         {"where": {"column": "C"}},
     ),
     "--decimal": (
-        "age\tdeaths\texposure\n"
-        + "".join(f"{x}\t{deaths(x):e}\t{exposure(x):,}\n" for x in AGES),
+        "age\tdeaths\texposure\n" + "".join(f"{x}\t{deaths(x):e}\t{exposure(x):,}\n" for x in AGES),
         {"decimal": "."},
     ),
 }

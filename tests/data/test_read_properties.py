@@ -98,7 +98,9 @@ def test_random_bytes_and_damaged_workbooks(tmp_path):
     workbook = path.read_bytes()
     for _ in range(60):
         cut = generator.randrange(len(workbook))
-        start = generator.choice([b"", b"\xff\xfe", b"\x1f\x8b", b"\xd0\xcf\x11\xe0", workbook[:cut]])
+        start = generator.choice(
+            [b"", b"\xff\xfe", b"\x1f\x8b", b"\xd0\xcf\x11\xe0", workbook[:cut]]
+        )
         end = generator.choice([b"", workbook[cut + 20 :]])
         path.write_bytes(start + generator.randbytes(20) + end)
         experience = outcome(read_experience, path)

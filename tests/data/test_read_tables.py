@@ -77,7 +77,11 @@ def test_ages_as_offices_write_them(labels, ages):
 
 
 RETIREES = pd.DataFrame(
-    {"name": ["Åsa", "NA", "Bo"], "birth_year": [1950, 1951, 1952], "pension": [1234.5, np.nan, 987]}
+    {
+        "name": ["Åsa", "NA", "Bo"],
+        "birth_year": [1950, 1951, 1952],
+        "pension": [1234.5, np.nan, 987],
+    }
 )
 
 
@@ -169,7 +173,9 @@ def test_open_groups_that_differ_between_years_keep_everyone(file):
 
 def test_grouped_fertility_keeps_its_total(file):
     groups = {"Under 20": 10, "20-24": 50, "25-29": 100, "30-34": 110, "35-39": 55, "40+": 6}
-    text = "Age of mother,Births per 1000 women\n" + "".join(f"{a},{r}\n" for a, r in groups.items())
+    text = "Age of mother,Births per 1000 women\n" + "".join(
+        f"{a},{r}\n" for a, r in groups.items()
+    )
     with pytest.warns(DataWarning, match="ungrouped"):
         rates = read_fertility(file(text))[0]
     assert list(rates.index[[0, -1]]) == [15, 49]

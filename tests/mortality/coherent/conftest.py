@@ -58,7 +58,9 @@ def _cohort_world(seed, history=64, horizon=30, size=1e6, period_sd=0.01, correl
     truth.periods = np.sqrt(1 - correlation) * own + np.sqrt(correlation) * common
     level, slope = np.moveaxis(truth.lines[:, born - births[0]], -1, 0)
     logs = level + slope * (ages - 77.5)[:, None] + truth.age_effects[:, None]
-    truth.rates = np.exp((logs + truth.periods[:, None])[:, None] + truth.sex_effects[:, None, None])
+    truth.rates = np.exp(
+        (logs + truth.periods[:, None])[:, None] + truth.sex_effects[:, None, None]
+    )
     truth.data = _observe(rng, truth.rates, ages, years, size * np.exp(-(((ages - 55) / 22) ** 2)))
     return truth
 

@@ -61,7 +61,9 @@ def test_years_that_are_left_out_are_never_read(model, quietly):
     assert plain.years[-1] == 2018
     gap = plain.population("A", "male").rates(2000)
     np.testing.assert_allclose(gap, model.fit.population("A", "male").rates(2000), rtol=0.1)
-    assert np.isfinite(plain.population("A", "male", period_correlation="estimated").simulate(5)).all()
+    assert np.isfinite(
+        plain.population("A", "male", period_correlation="estimated").simulate(5)
+    ).all()
 
 
 def test_countries_may_join_late_and_the_fit_ends_with_the_first_to_stop(model, quietly):
@@ -71,7 +73,9 @@ def test_countries_may_join_late_and_the_fit_ends_with_the_first_to_stop(model, 
     assert "These join the pool after 1970: B in 1975." in fit.notes
     assert "The fit ends in 2017, since later data are lacking for B." in fit.notes
     late = fit.population("B", "female")
-    np.testing.assert_allclose(late.rates(2010), model.fit.population("B", "female").rates(2010), 0.06)
+    np.testing.assert_allclose(
+        late.rates(2010), model.fit.population("B", "female").rates(2010), 0.06
+    )
     assert np.isfinite(late.rates(1970)).all()
     assert quietly(model.function, data).years[0] == 1975
 

@@ -64,7 +64,9 @@ def test_the_cohort_model_recovers_its_autoregressions(cohort_world, quietly):
     assert leading.mean[0] == pytest.approx(world.constant[0] / 0.7, abs=0.0035)
     # What can be identified is the pool, which includes the mean of the four gaps. That adds
     # a quarter of their variance to its own, and leaves each gap three quarters.
-    assert leading.matrix[0, 0] == pytest.approx(np.polyfit(*changes[[range(293), range(1, 294)], 0], 1)[0], abs=0.1)
+    assert leading.matrix[0, 0] == pytest.approx(
+        np.polyfit(*changes[[range(293), range(1, 294)], 0], 1)[0], abs=0.1
+    )
     pooled = np.sqrt(world.deviations**2 + world.gap_deviations**2 / 4)
     assert leading.covariance[0, 0] ** 0.5 == pytest.approx(pooled[0], rel=0.15)
     priors = [own.lines.prior for own in fit.members.values()]

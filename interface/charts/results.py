@@ -1,0 +1,165 @@
+"""Charts of a run, a comparison and a sweep."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ...mortality.arrays import Array
+from ...mortality.errors import InputError, suggest
+from ...simulation import Comparison, Results
+from ...simulation.metrics import FRACTIONS
+from ..wording import metric_title, unit_label
+from . import style
+
+
+def fan_chart(
+    results: Results | Mapping[str, Results],
+    metric: str = "expenditure_gdp",
+    country: str | None = None,
+) -> Figure:
+    """A metric's median by year, with bands for its paths. Give several results by name."""
+    named = {"": results} if isinstance(results, Results) else dict(results)
+    first = next(iter(named.values()))
+    first.values(metric, country)
+    unit, place = first.units(country)[metric], country or first.countries[0]
+    figure, axes = style.new_figure(f"{metric_title(metric)}, {place}", "Year", unit_label(unit))
+    series = {
+        name: (each.years, each.values(metric, where))
+        for name, each in named.items()
+        for where in [place if place in each.countries else None]
+        if each.units(where).get(metric) == unit
+    }
+    _fans(axes, series, unit)
+    return figure
+
+
+def difference_chart(
+    comparison: Comparison, metric: str = "expenditure_gdp", country: str | None = None
+) -> Figure:
+    """How far each scenario lies from the base, path by path."""
+    base = comparison.base
+    ours, place = base.values(metric, country), country or base.countries[0]
+    unit, series = base.units(country)[metric], {}
+    for name, other in comparison.others.items():
+        where = place if place in other.countries else None
+        if other.units(where).get(metric) == unit:
+            years = base.years[: len(other.years)]
+            series[name] = (years, other.values(metric, where)[: len(years)] - ours[: len(years)])
+    title = f"{metric_title(metric)}, {place}: change from the base"
+    figure, axes = style.new_figure(title, "Year", unit_label(unit, difference=True))
+    axes.axhline(0, color=style.GREY, linewidth=1)
+    _fans(axes, series, unit, first_colour=1)
+    return figure
+
+
+def winners_and_losers(
+    comparison: Comparison, scenario: str | None = None, country: str | None = None
+) -> Figure:
+    """Each birth year's lifetime gain or loss per member, against the base."""
+    scenario = scenario or next(iter(comparison.others))
+    if scenario not in comparison.others:
+        raise InputError(
+            f"There is no scenario '{scenario}'. {suggest(scenario, comparison.others)}"
+        )
+    other = comparison.others[scenario]
+    unit, place = other.units(country).get("gdp", "money"), country or other.countries[0]
+    table = comparison.gains().query(
+        "scenario == @scenario and country == @place and group == 'all'"
+    )
+    title = f"Winners and losers by birth year, {place}: {scenario}"
+    figure, axes = style.new_figure(title, "Birth year", f"Lifetime gain per person ({unit})")
+    born, gain = table["birth_year"].to_numpy(), table["net_gain"].to_numpy(dtype=float)
+    axes.axhline(0, color=style.GREY, linewidth=1)
+    bars = [
+        axes.bar(born, np.where(sign * gain > 0, gain, 0), width=0.9, color=colour)
+        for sign, colour in ((1, style.BLUE), (-1, style.RED))
+    ]
+    style.in_thousands(axes.yaxis)
+    style.in_whole_numbers(axes.xaxis)
+    if len(born):
+        style.legend(axes, bars, ["Gains", "Loses"])
+    return figure
+
+
+def welfare_chart(
+    results: Results, measure: str = "replacement_rate", country: str | None = None
+) -> Figure:
+    """A column of the welfare table by birth year, for each group."""
+    results.units(country)
+    place, table = country or results.countries[0], results.welfare()
+    if measure not in table:
+        raise InputError(f"There is no measure '{measure}'. {suggest(measure, table.columns)}")
+    fraction = measure in ("replacement_rate", "internal_rate_of_return")
+    plain = (
+        "Ratio" if measure.endswith("ratio") else unit_label(results.units(place).get("gdp", ""))
+    )
+    unit = "Per cent" if fraction else "Years" if measure.startswith("years") else plain
+    title = f"{metric_title(measure)} by birth year, {place}"
+    figure, axes = style.new_figure(title, "Birth year", unit)
+    for group, rows in table[table["country"] == place].groupby("group", sort=False):
+        axes.plot(rows["birth_year"], rows[measure], linewidth=2.2, label=style.literal(group))
+    (style.in_percent if fraction else style.in_thousands)(axes.yaxis)
+    style.in_whole_numbers(axes.xaxis)
+    _not_too_close(axes)
+    style.legend(axes)
+    return figure
+
+
+def sweep_chart(table: pd.DataFrame, metric: str = "expenditure_gdp", unit: str = "") -> Figure:
+    """A metric's mean by year, with a line for each point of a sweep."""
+    rows = table[table["metric"] == metric]
+    if rows.empty:
+        raise InputError(f"There is no metric '{metric}'. {suggest(metric, set(table['metric']))}")
+    keys = list(table.columns[: list(table.columns).index("country") + 1])
+    keys = [key for key in keys if table[key].nunique() > 1] or keys[:1]
+    unit = unit or ("share of GDP" if metric.endswith("_gdp") else "")
+    title = f"{metric_title(metric)}, by {' and '.join(keys)}"
+    figure, axes = style.new_figure(title, "Year", unit_label(unit or "mean"), height=5.4)
+    points = rows.groupby(keys, sort=False)
+    for point, line in points:
+        name = ", ".join(str(value) for value in np.atleast_1d(np.array(point, dtype=object)))
+        axes.plot(line["year"], line["mean"], linewidth=2.2, label=style.literal(name))
+    _scale(axes, unit)
+    if points.ngroups <= 4 * len(style.COLOURS):
+        style.legend(axes)
+    return figure
+
+
+def _fans(
+    axes: Axes, series: Mapping[str, tuple[range, Array]], unit: str, first_colour: int = 0
+) -> None:
+    handles: list[Any] = []
+    names, bands = [], {}
+    for place, (name, (years, values)) in enumerate(series.items(), first_colour):
+        colour = style.COLOURS[place % len(style.COLOURS)]
+        low, lower, median, upper, high = np.percentile(values, [5, 25, 50, 75, 95], axis=1)
+        if (high > low).any():
+            band = axes.fill_between(years, low, high, color=colour, alpha=0.18, linewidth=0)
+            bands.setdefault("90% of paths", band)
+            if len(series) == 1:
+                band = axes.fill_between(years, lower, upper, color=colour, alpha=0.35, linewidth=0)
+                bands["50% of paths"] = band
+        dashes, marker = style.DASHES[(place - first_colour) % 4], "o" if len(years) == 1 else ""
+        handles += axes.plot(years, median, dashes, color=colour, linewidth=2.4, marker=marker)
+        names.append(name or "Median")
+    _scale(axes, unit)
+    if bands or any(series):
+        style.legend(axes, [*handles, *bands.values()], [*names, *bands])
+
+
+def _scale(axes: Axes, unit: str) -> None:
+    _not_too_close(axes)
+    (style.in_percent if unit in FRACTIONS else style.in_thousands)(axes.yaxis)
+    style.in_whole_numbers(axes.xaxis)
+
+
+def _not_too_close(axes: Axes) -> None:
+    """A series that is level but for rounding error must look level."""
+    low, high = axes.get_ylim()
+    middle = (low + high) / 2
+    if high - low < (least := max(0.02 * abs(middle), 1e-6)):
+        axes.set_ylim(middle - 2 * least, middle + 2 * least)

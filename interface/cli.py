@@ -1,0 +1,100 @@
+"""The command line. Each module of `commands` holds one command, a function of the same name.
+
+Only the command that is asked for is imported, so that `--help` answers at once.
+"""
+
+import ast
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from difflib import get_close_matches
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+COMMANDS = Path(__file__).parent / "commands"
+USUAL_ORDER = ("run", "compare", "sweep", "step", "classroom", "balance", "study", "list")
+BAD_INPUT, INTERRUPTED = 2, 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command, and give its exit status."""
+    name, *rest = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    if name in ("--help", "-h", "help"):
+        print(_overview())
+        return 0
+    if name == "--version":
+        from importlib.metadata import version
+
+        print(f"pensionlab {version('pensionlab')}")
+        return 0
+    if name not in _commands():
+        near = get_close_matches(name, _commands(), n=1)
+        hint = f"Did you mean '{near[0]}'? " if near else ""
+        return _refuse(f"There is no command '{name}'. {hint}`pensionlab --help` lists them.")
+    try:
+        return _run(name, rest)
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+
+
+def _run(name: str, arguments: list[str]) -> int:
+    import typer
+
+    from ..mortality.errors import DataWarning, InputError
+
+    for stream in (sys.stdout, sys.stderr):  # A name that the console cannot show is no failure.
+        getattr(stream, "reconfigure", lambda **_: None)(errors="replace")
+    identifier = name.replace("-", "_")
+    module = import_module(f".commands.{identifier}", __package__)
+    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+    function = getattr(module, identifier, None) or getattr(module, f"{identifier}_")
+    app.command(context_settings={"help_option_names": ["--help", "-h"]})(function)
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", DataWarning)
+        warnings.showwarning = _show_note
+        try:
+            typer.main.get_command(app).main(arguments, prog_name=f"pensionlab {name}")
+        except InputError as error:
+            return _refuse(str(error))
+        except MemoryError:
+            return _refuse("The machine ran out of memory. Ask for fewer paths or workers.")
+        except SystemExit as end:
+            return int(end.code or 0)
+    return 0
+
+
+def _commands() -> list[str]:
+    names = sorted(file.stem.replace("_", "-") for file in COMMANDS.glob("[a-z]*.py"))
+    return [name for name in dict.fromkeys([*USUAL_ORDER, *names]) if name in names]
+
+
+def _overview() -> str:
+    lines = [
+        "Usage: pensionlab COMMAND [OPTIONS]\n",
+        "Simulate pension systems year by year under uncertain mortality.\n",
+        "Commands:",
+    ]
+    for name in _commands():
+        source = (COMMANDS / f"{name.replace('-', '_')}.py").read_text(encoding="utf-8")
+        about = str(ast.get_docstring(ast.parse(source))).partition("\n")[0].partition(": ")[2]
+        lines.append(f"  {name:<11}{about[:1].upper()}{about[1:]}")
+    lines.append("\nStart with `pensionlab run sweden`. `pensionlab COMMAND --help` tells more.")
+    return "\n".join(lines)
+
+
+def _refuse(message: str) -> int:
+    print(f"Error: {' '.join(message.splitlines())}", file=sys.stderr)
+    return BAD_INPUT
+
+
+def _show_note(message: Warning | str, *place: Any, **more: Any) -> None:
+    print(f"Note: {message}", file=sys.stderr)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,80 @@
+"""`pensionlab list`: show the presets, countries, rules, studies and metrics."""
+
+from typing import Annotated
+
+import pandas as pd
+import typer
+
+from ...data.calibration import Calibration, bundled_codes
+from ...mortality.errors import InputError, suggest
+from ...policies.rule import families
+from ...runs.exhibits import Table
+from ...runs.study import study_names, study_summary
+from ...simulation import Scenario, simulate
+from ...simulation.loading import preset_names
+from ..tables import show
+
+
+def list_(
+    topic: Annotated[
+        str | None,
+        typer.Argument(help="presets, countries, rules, studies, metrics, or a preset's name."),
+    ] = None,
+) -> None:
+    """Show what comes with pensionlab, or what one preset models and leaves out."""
+    topics = {
+        "presets": _presets,
+        "countries": _countries,
+        "rules": _rules,
+        "studies": _studies,
+        "metrics": _metrics,
+    }
+    topic = topic and topic.strip().lower()
+    if topic in preset_names():
+        preset = Scenario.load(topic)
+        typer.echo(f"{preset}\n\n{preset.description}")
+    elif topic is None:
+        for usual in (_presets, _countries, _studies):
+            show(usual())
+            typer.echo()
+        typer.echo("More: pensionlab list rules, pensionlab list metrics, pensionlab list sweden")
+    elif topic in topics:
+        show(topics[topic]())
+    else:
+        choices = [*topics, *preset_names()]
+        raise InputError(f"There is nothing to list under '{topic}'. {suggest(topic, choices)}")
+
+
+def _presets() -> Table:
+    rows = [(name, Scenario.load(name).title) for name in preset_names()]
+    return Table("Presets", pd.DataFrame(rows, columns=["Name", "What it models"]))
+
+
+def _countries() -> Table:
+    rows = [
+        (c.code, c.name, c.base_year, c.currency) for c in map(Calibration.load, bundled_codes())
+    ]
+    frame = pd.DataFrame(rows, columns=["Code", "Country", "Base year", "Currency"])
+    return Table("Countries", frame, "Put one under a preset's rules with --set country=CODE.")
+
+
+def _rules() -> Table:
+    rows = [
+        (family.__name__ * (place == 0), kind, str(rule.__doc__ or "").partition("\n")[0])
+        for family in families()
+        for place, (kind, rule) in enumerate(family.kinds().items())
+    ]
+    frame = pd.DataFrame(rows, columns=["Family", "Kind", "What it does"])
+    return Table("Rules", frame, "docs/scenario-reference.md gives each one's settings.")
+
+
+def _studies() -> Table:
+    rows = [(name, study_summary(name)) for name in study_names()]
+    return Table("Studies", pd.DataFrame(rows, columns=["Name", "What it redoes"]))
+
+
+def _metrics() -> Table:
+    scenario = Scenario.load("sweden")
+    units = simulate(scenario.with_settings({"end_year": scenario.start_year})).units()
+    frame = pd.DataFrame(units.items(), columns=["Metric", "Unit"])
+    return Table("Metrics of the preset sweden", frame, "A scheme's own metrics bear its name.")

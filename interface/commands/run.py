@@ -1,0 +1,74 @@
+"""`pensionlab run`: simulate a scenario, and write its tables and report."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ...simulation import simulate
+from ..output import output_folder, write_output
+from ..pages import headlines, run_page
+from ..progress import say
+from ..tables import show
+from ._options import (
+    Central,
+    Out,
+    Paths,
+    Scheduler,
+    Seed,
+    Set,
+    Source,
+    Until,
+    Workers,
+    chosen_paths,
+    load,
+    running,
+)
+
+
+def run(
+    source: Source,
+    paths: Paths = None,
+    central: Central = False,
+    seed: Seed = 0,
+    until: Until = None,
+    settings: Set = None,
+    whole_lives: Annotated[
+        bool,
+        typer.Option("--whole-lives", help="For welfare.csv, follow all who live now to the end."),
+    ] = False,
+    workers: Workers = 1,
+    scheduler: Scheduler = None,
+    out: Out = None,
+) -> None:
+    """Simulate a scenario on many random futures.
+
+    Writes summary.csv, cohorts.csv, welfare.csv, finances.csv and report.html, with the
+    scenario.toml and run.json that repeat the run.
+    """
+    scenario, count = load(source, settings, until), chosen_paths(paths, central)
+    folder = output_folder(out, Path(source).stem)
+    with running("Simulating", workers, scheduler) as options:
+        options["whole_lives"] = whole_lives
+        results = simulate(scenario, count, seed, **options)
+    files = {
+        "summary.csv": results.summary(),
+        "cohorts.csv": results.cohorts(),
+        "welfare.csv": results.welfare(),
+        "finances.csv": results.finances(),
+        "report.html": run_page(results),
+        "scenario.toml": scenario.to_toml(),
+    }
+    how = f"--paths {count} --seed {seed}" if count else "--central"
+    write_output(
+        folder,
+        files,
+        "run",
+        seed=seed,
+        paths=results.paths,
+        central=results.central,
+        repeat=f"pensionlab run scenario.toml {how}{' --whole-lives' * whole_lives}",
+        units={country: results.units(country) for country in results.countries},
+    )
+    show(headlines(results))
+    say(f"Wrote {folder / 'report.html'} and the tables beside it")

@@ -1,0 +1,49 @@
+"""`pensionlab study`: redo a paper, with its figures beside ours."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ...data.reading.options import ReadOptions
+from ...data.settings import fold
+from ...runs.exhibits import Table
+from ...runs.study import run_study, study_summary
+from ..output import output_folder, write_output
+from ..progress import say
+from ..report import render
+from ..tables import show
+from ._options import Data, Out, Seed, Workers
+from ._reading import with_read_options
+
+ROWS_ON_SCREEN = 30
+
+
+@with_read_options
+def study(
+    name: Annotated[str, typer.Argument(help="The study. `pensionlab list` shows them.")],
+    data: Data = None,
+    paths: Annotated[
+        int | None, typer.Option(metavar="N", help="Random futures. Default: the paper's.")
+    ] = None,
+    seed: Seed = 0,
+    workers: Workers = 1,
+    table: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Your own table, if the study takes one.")
+    ] = None,
+    out: Out = None,
+    *,
+    reading: ReadOptions,
+) -> None:
+    """Run a study, and write results.csv and report.html."""
+    study_summary(name)
+    folder = output_folder(out, fold(name).replace("_", "-"))
+    chosen = {"paths": paths, "seed": seed, "table": table}
+    found = run_study(name, data=data, workers=workers, reading=reading, progress=say, **chosen)
+    results = found.results()
+    parts = [*found.exhibits, Table("All figures, ours beside the published", results)]
+    files = {"results.csv": results, "report.html": render(found.title, found.source, parts)}
+    write_output(folder, files, "study", study=name, **chosen)
+    more = len(results) - ROWS_ON_SCREEN
+    show(Table(found.title, results[:ROWS_ON_SCREEN], f"and {more} more" if more > 0 else ""))
+    say(f"Wrote {folder / 'report.html'} and results.csv")

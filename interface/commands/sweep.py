@@ -1,0 +1,82 @@
+"""`pensionlab sweep`: run a scenario over a grid of settings."""
+
+import re
+import shutil
+from typing import Annotated, Any
+
+import typer
+
+from ... import simulation
+from ...mortality.errors import InputError
+from ...simulation.loading import parse_value
+from ..output import SCRATCH, output_folder, write_output
+from ..pages import sweep_ends, sweep_page
+from ..progress import say
+from ..tables import show
+from ._options import (
+    Central,
+    Out,
+    Paths,
+    Scheduler,
+    Seed,
+    Set,
+    Source,
+    Until,
+    Workers,
+    chosen_paths,
+    load,
+    running,
+)
+
+
+def sweep(
+    source: Source,
+    vary: Annotated[
+        list[str],
+        typer.Option(
+            metavar="KEY=A,B,C", help="A key as for --set, and its values. May be repeated."
+        ),
+    ],
+    paths: Paths = None,
+    central: Central = False,
+    seed: Seed = 0,
+    until: Until = None,
+    settings: Set = None,
+    workers: Workers = 1,
+    scheduler: Scheduler = None,
+    out: Out = None,
+) -> None:
+    """Run every combination of the values on the same draws, into sweep.csv and report.html.
+
+    If a sweep is interrupted, the same command goes on from the points that it has finished.
+    """
+    scenario, count = load(source, settings, until), chosen_paths(paths, central)
+    grid = dict(map(_key_and_values, vary))
+    if len(grid) < len(vary):
+        raise InputError("A key is varied twice. Give all its values to one --vary.")
+    folder = output_folder(out, "sweep")
+    points = folder / f"{SCRATCH}finished-points"
+    with running("Sweeping", workers, scheduler) as options:
+        table = simulation.sweep(scenario, grid, count, seed, checkpoints=points, **options)
+    page = sweep_page(table, scenario, count, seed)
+    files = {"sweep.csv": table, "report.html": page, "scenario.toml": scenario.to_toml()}
+    how = {"seed": seed, "paths": count or 1, "central": count is None}
+    write_output(folder, files, "sweep", vary=grid, **how)
+    shutil.rmtree(points, ignore_errors=True)
+    show(sweep_ends(table))
+    say(f"Wrote {folder / 'report.html'} and sweep.csv")
+
+
+def _key_and_values(text: str) -> tuple[str, list[Any]]:
+    """A comma inside brackets or quotes belongs to its value."""
+    key, _, listed = text.partition("=")
+    values, depth = [""], 0
+    for piece in re.findall(r""""[^"]*"|'[^']*'|.""", listed):
+        depth += (piece in ("{", "[")) - (piece in ("}", "]"))
+        if piece == "," and not depth:
+            values.append("")
+        else:
+            values[-1] += piece
+    if not key.strip() or not all(value.strip() for value in values):
+        raise InputError(f"'{text}' is not KEY=A,B,C. Write, for example, retirement_age=65,67,69.")
+    return key.strip(), [parse_value(value) for value in values]

@@ -1,0 +1,40 @@
+"""A self-contained HTML page of text, tables and charts."""
+
+from base64 import b64encode
+from collections.abc import Iterable
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader
+from matplotlib.figure import Figure
+
+from ..runs.exhibits import Chart, Exhibit, Table, Text
+from .charts import draw
+from .charts.style import picture
+from .tables import cells, holds_words
+
+Part = Exhibit | Figure
+
+
+def render(title: str, subtitle: str, parts: Iterable[Part]) -> str:
+    """The page. All text is escaped, and nothing is fetched when it opens."""
+    loader = FileSystemLoader(Path(__file__).parent / "templates")
+    page = Environment(loader=loader, autoescape=True, trim_blocks=True).get_template("report.html")
+    shown = [_fields(part) for part in parts]
+    return page.render(title=title, subtitle=subtitle, parts=shown, version=version("pensionlab"))
+
+
+def _fields(part: Part) -> dict[str, Any]:
+    if isinstance(part, Text):
+        return {"title": part.heading, "paragraphs": [p for p in part.body.split("\n\n") if p]}
+    if isinstance(part, Table):
+        table = {
+            "columns": list(part.frame.columns),
+            "rows": cells(part),
+            "words": holds_words(part),
+        }
+        return {"title": part.title, "note": part.note, **table}
+    figure, note = (draw(part), part.note) if isinstance(part, Chart) else (part, "")
+    image = f"data:image/svg+xml;base64,{b64encode(picture(figure)).decode()}"
+    return {"image": image, "title": figure.get_suptitle().replace(r"\$", "$"), "note": note}
