@@ -72,7 +72,11 @@ def finances(system: PensionSystem, pensioners: Array) -> dict[str, Measure]:
         for name in ("contributions", "expenditure", "fund") if len(schemes) > 1 else ():
             measures[f"{scheme.name}.{name}"] = Measure(books[name], MONEY)
         measures[f"{scheme.name}.indexation"] = Measure(scheme.levers.indexation - 1, RATE)
-        measures |= {f"{scheme.name}.{name}": value for name, value in scheme.report().items()}
+        for reported in (
+            scheme.report(),
+            *(rule.report(scheme) for rule in scheme.terms.balancing),
+        ):
+            measures |= {f"{scheme.name}.{name}": Measure(*pair) for name, pair in reported.items()}
     return measures
 
 

@@ -1,0 +1,45 @@
+"""Every rule in every place that it fits, on a real country, with the conservation checks on."""
+
+import numpy as np
+import pytest
+from catalogue import context, places
+
+from pensionlab.policies import Rule
+from pensionlab.simulation import InputError, PensionModel, Scenario
+
+RULES = [place for place in places() if issubclass(place.settings, Rule)]
+FIRST_USES = list({place.settings: place for place in RULES[::-1]}.values())
+
+
+def fits(place):
+    schemes = [held.kind_name() for field, _, held in place.steps if field == "schemes"]
+    return set(schemes) <= set(context(place.settings).get("fits", schemes))
+
+
+@pytest.mark.parametrize("place", RULES, ids=str)
+def test_it_runs_and_gives_sound_results(place):
+    if not fits(place):
+        with pytest.raises(InputError):
+            PensionModel(place.scenario()).run()
+        return
+    results = PensionModel(place.scenario(), paths=3, seed=1).run()
+    for metric in ("population", "contributions", "expenditure", "fund", "replacement_rate"):
+        assert np.isfinite(results.values(metric)).all(), metric
+    assert (results.values("expenditure") >= 0).all()
+    assert (results.values("expenditure_gdp") < 1).all()
+
+
+@pytest.mark.parametrize("kind", [place.settings for place in FIRST_USES], ids=lambda k: k.__name__)
+def test_its_state_survives_a_save_and_its_paths_stand_alone(kind, tmp_path):
+    """Identities: a resumed run equals an unbroken one, and a path ignores its neighbours."""
+    scenario = next(place for place in RULES if place.settings is kind and fits(place)).scenario()
+    scenario.save(tmp_path / "scenario.toml")
+    model = PensionModel(Scenario.load(tmp_path / "scenario.toml"), paths=2, seed=1)
+    model.run(until=2033)
+    model.save(tmp_path / "model.zip")
+    resumed = PensionModel.load(tmp_path / "model.zip").run()
+    unbroken = PensionModel(scenario, paths=5, seed=1).run()
+    for country in unbroken.countries:
+        for metric in unbroken.units(country):
+            expected = unbroken.values(metric, country)[:, :2]
+            np.testing.assert_array_equal(resumed.values(metric, country), expected, metric)
