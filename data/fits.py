@@ -76,6 +76,12 @@ def load_fit(path: str | Path) -> Fit:
     return fit
 
 
+def sex_of(fit: Fit) -> str | None:
+    """The sex that ends the fit's label, as the readers write it; None if it names none."""
+    sex = fit.label.rpartition(", ")[2]
+    return sex if sex in ("female", "male", "total") else None
+
+
 def _to_table(fit: Fit) -> dict[str, Any]:
     form = next((name for name, kind in _FORMS.items() if type(fit) is kind), None)
     if form is None:

@@ -39,7 +39,7 @@ class PadForecaster:
 
     variant: int = 2
     first_year: int | None = None
-    """The first year of the past that holds information; earlier ones are not read."""
+    """Before this year, the past is read only as far back as it changes."""
 
     def __post_init__(self) -> None:
         if self.variant not in pad.MEMORY:
@@ -59,7 +59,7 @@ class LeeCarterForecaster:
 
     window: int = 30
     first_year: int | None = None
-    """The first year of the past that holds information; earlier ones are not read."""
+    """Before this year, the past is read only as far back as it changes."""
 
     def __post_init__(self) -> None:
         _require_years(self.window, 2)
@@ -143,8 +143,13 @@ def default_forecaster(first_year: int | None = None) -> Forecaster:
 def _log_history(
     past: Futures, year: int, window: int, first_year: int | None, ages: slice
 ) -> Array:
-    """log m (year, age, sex, path) of the last `window` years, but none before `first_year`."""
-    first = year - window if first_year is None else min(max(year - window, first_year), year - 1)
+    """log m (year, age, sex, path) of the last `window` years, less a made-up start."""
+    first = year - window
+    # A process repeats its first year for all earlier ones, which would pass for a standstill.
+    while first < min(first_year or first, year - 1) and np.array_equal(
+        past.rates(first), past.rates(first + 1)
+    ):
+        first += 1
     latest = past.rates(year - 1)[:, ages].swapaxes(0, 1)
     logs = np.empty((year - first, *latest.shape), dtype=latest.dtype)
     for row, earlier in enumerate(range(first, year)):

@@ -9,6 +9,14 @@ from pydantic import Field
 
 from ..data.calibration import Calibration
 from ..mortality.arrays import Array
+from ..mortality.errors import InputError
+from ..mortality.forecasters import (
+    AverageForecaster,
+    LeeCarterForecaster,
+    PadForecaster,
+    PeriodForecaster,
+    ShockedForecaster,
+)
 from ..mortality.process import Forecaster, Futures
 from .rule import Rule
 
@@ -41,6 +49,93 @@ class LeeCarterForecast(ForecastRule):
     def forecaster(self, calibration: Calibration) -> Forecaster:
         fitted = calibration.mortality
         return _SteadyDecline(np.array(fitted.bx) * np.array(fitted.drift)[:, None], self.window)
+
+
+class PeriodForecast(ForecastRule):
+    """Recent death rates hold for ever. Palmer and Zhao (2019), section 3.1.1."""
+
+    kind: Literal["period"] = "period"
+    window: int = Field(default=5, ge=1, le=30)
+    """The number of latest years whose death rates are averaged."""
+
+    def forecaster(self, calibration: Calibration) -> Forecaster:
+        return PeriodForecaster(self.window)
+
+
+class RefittedLeeCarterForecast(ForecastRule):
+    """Lee and Carter's (1992) model, fitted anew each year to what the path has shown."""
+
+    kind: Literal["lee_carter_refit"] = "lee_carter_refit"
+    window: int = Field(default=30, ge=5, le=100)
+    """The number of latest years that are fitted."""
+
+    def forecaster(self, calibration: Calibration) -> Forecaster:
+        return LeeCarterForecaster(self.window, calibration.mortality.first_year)
+
+
+class PadForecast(ForecastRule):
+    """m(x+z, t+1+z) = m(x+z, t) e^(-(z+1) xi), with xi read off the path's earlier cohorts.
+
+    Palmer, Alho and de Gosson's model: Palmer and Zhao (2019), appendix.
+    """
+
+    kind: Literal["pad"] = "pad"
+    variant: int = Field(default=2, ge=1, le=4)
+    """Carry xi forward by 1: the last cohort; 2: the mean of 20; 3: the mean of 5; 4: an ARIMA."""
+
+    def forecaster(self, calibration: Calibration) -> Forecaster:
+        return PadForecaster(self.variant, calibration.mortality.first_year)
+
+
+class AverageForecast(ForecastRule):
+    """The mean of several forecasts' log death rates."""
+
+    kind: Literal["average"] = "average"
+    of: tuple[ForecastRule, ...] = Field(
+        default_factory=lambda: (PadForecast(), RefittedLeeCarterForecast()),
+        min_length=1,
+        max_length=20,
+    )
+    """The forecasts."""
+
+    def forecaster(self, calibration: Calibration) -> Forecaster:
+        return AverageForecaster(tuple(member.forecaster(calibration) for member in self.of))
+
+
+class SolvencyForecast(ForecastRule):
+    """Another forecast with every death probability cut by 20%, or raised by 15%.
+
+    The standard shocks of Solvency II: Broeders, Mehlkopf and van Ool (2018), section 2.
+    """
+
+    kind: Literal["solvency"] = "solvency"
+    shock: Literal["longevity", "mortality"] = "longevity"
+    """The cut, or the rise."""
+    of: ForecastRule = Field(default_factory=LeeCarterForecast)
+    """The forecast that is shocked."""
+
+    def forecaster(self, calibration: Calibration) -> Forecaster:
+        return ShockedForecaster(self.of.forecaster(calibration), self.shock)
+
+
+class PerfectForecast(ForecastRule):
+    """A yardstick that no scheme could use: the rates that the cohort will really meet.
+
+    It reads the path's future, so its gap to another forecast is the cost of not knowing.
+    """
+
+    kind: Literal["perfect"] = "perfect"
+
+    def forecaster(self, calibration: Calibration) -> Forecaster:
+        raise InputError(
+            "The forecast 'perfect' reads the future, and cannot be part of another forecast. "
+            "Use it alone."
+        )
+
+    def cohort_rates(self, known: "Outlook", age: int) -> Array:
+        rates = known.foreseen_death_rates(age)
+        known.note("this year's death rate, by perfect foresight (a yardstick)", rates[:, 0])
+        return rates
 
 
 @dataclass(frozen=True, eq=False)

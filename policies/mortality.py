@@ -8,8 +8,10 @@ import numpy as np
 from pydantic import Field
 
 from ..data.calibration import Calibration
-from ..data.settings import Number
+from ..data.settings import Number, Year
 from ..mortality.arrays import SEXES, Array
+from ..mortality.errors import InputError
+from ..mortality.fitted_process import ShockedProcess
 from ..mortality.lee_carter_process import LeeCarterProcess
 from ..mortality.life_table import death_probabilities, death_rates
 from ..mortality.process import MortalityProcess, no_noise
@@ -55,6 +57,30 @@ class ConstantMortality(MortalityRule):
         fitted = replace(calibration.mortality.process(), dtype=np.float64)
         rates = fitted.simulate(year, no_noise).rates(year)[..., 0]
         return constant_process(_pooled(rates) if self.unisex else rates, year)
+
+
+class SolvencyMortality(MortalityRule):
+    """Another model with every death probability cut by 20%, or raised by 15%, for good.
+
+    The standard shocks of Solvency II: Broeders, Mehlkopf and van Ool (2018), section 2.
+    """
+
+    kind: Literal["solvency"] = "solvency"
+    shock: Literal["longevity", "mortality"] = "longevity"
+    """The cut, or the rise."""
+    year: Year | None = None
+    """The year in which it strikes. Unset: the first year of the run."""
+    of: MortalityRule = Field(default_factory=LeeCarterMortality)
+    """The model that is shocked."""
+
+    def process(self, calibration: Calibration) -> MortalityProcess:
+        year = self.year or calibration.base_year
+        if year < calibration.base_year:
+            raise InputError(
+                f"mortality.year: a shock in {year} falls before the run starts. Choose "
+                f"{calibration.base_year} or later."
+            )
+        return ShockedProcess(self.of.process(calibration), self.shock, year)
 
 
 def constant_process(rates: Array, year: int) -> MortalityProcess:

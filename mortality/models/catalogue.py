@@ -43,6 +43,7 @@ _DIRECT: dict[str, Callable[[Experience], Fit]] = {
 MODELS = (*_PARAMETRIC, *_DIRECT, "default")
 """The names that `fit_model` takes."""
 
+COHORT_MODELS = ("apc", "m7", "rh")
 _BY_LIKELIHOOD = ("lc", "cbd", "apc", "m7", "rh")
 _OLD_AGES = {"cbd": 60, "m7": 60, "apc": 55, "rh": 55} | {f"pad{v}": 65 for v in MEMORY}
 _ALIASES = {"leecarter": "lc", "renshawhaberman": "rh"}
