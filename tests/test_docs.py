@@ -1,0 +1,52 @@
+"""The manual's examples run, and its links lead somewhere."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from pensionlab.simulation import Scenario
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.S | re.M)
+
+
+def pages_with(language):
+    return [pytest.param(page, id=page.name) for page in PAGES if blocks(page, language)]
+
+
+@pytest.mark.parametrize("page", pages_with("python"))
+def test_a_pages_python_runs_as_one_script(page, tmp_path, request):
+    script = "\n".join(blocks(page, "python"))
+    if re.search("PENSIONLAB_DATA|data_folder|run_study", script):
+        request.getfixturevalue("data_dir")
+    (tmp_path / "page.py").write_text(script, encoding="utf-8")
+    done = subprocess.run([sys.executable, "page.py"], cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    for shown in blocks(page, "output"):
+        assert shown.split() and " ".join(shown.split()) in " ".join(done.stdout.split())
+
+
+@pytest.mark.parametrize("page", pages_with("toml"))
+def test_a_pages_scenarios_load(page, tmp_path):
+    for text in blocks(page, "toml"):
+        (tmp_path / "scenario.toml").write_text(text, encoding="utf-8")
+        assert Scenario.load(tmp_path / "scenario.toml").members()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_files_and_headings(page):
+    for target, anchor in re.findall(
+        r"\]\((?!http)([^)#\s]*)#?([^)\s]*)\)", page.read_text("utf-8")
+    ):
+        file = page.parent / target if target else page
+        assert file.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", file.read_text("utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]

@@ -1,0 +1,60 @@
+"""The layers import downward only, and the wheel holds everything."""
+
+import ast
+import tomllib
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+LAYERS = [
+    "mortality",
+    "data",
+    "agents",
+    "policies",
+    "institutions",
+    "simulation",
+    "runs",
+    "interface",
+]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
+
+
+def imported_layers(file):
+    package = file.relative_to(ROOT).parent.parts
+    for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            assert not any(alias.name.startswith("pensionlab") for alias in node.names), file
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level or not node.module.startswith("pensionlab"), file
+            if node.level > len(package):
+                yield from (
+                    [node.module.split(".")[0]] if node.module else (a.name for a in node.names)
+                )
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_a_folder_imports_only_from_those_above_it(layer):
+    allowed = set(LAYERS[: LAYERS.index(layer) + 1])
+    for file in (ROOT / layer).rglob("*.py"):
+        assert set(imported_layers(file)) <= allowed, file
+
+
+def test_the_list_of_packages_is_complete():
+    folders = {file.parent for layer in LAYERS for file in (ROOT / layer).rglob("*.py")}
+    names = {".".join(("pensionlab", *folder.relative_to(ROOT).parts)) for folder in folders}
+    assert set(PROJECT["tool"]["setuptools"]["packages"]) == names
+    assert all((ROOT / layer / "py.typed").exists() for layer in LAYERS)
+    assert not (ROOT / "__init__.py").exists()
+
+
+def test_every_other_file_of_the_package_is_declared():
+    declared = set()
+    for package, patterns in PROJECT["tool"]["setuptools"]["package-data"].items():
+        folders = LAYERS if package == "*" else ["/".join(package.split(".")[1:])]
+        declared |= {
+            file for f in folders for pattern in patterns for file in (ROOT / f).glob(pattern)
+        }
+    files = {file for layer in LAYERS for file in (ROOT / layer).rglob("*.*") if file.is_file()}
+    others = {file for file in files if file.suffix not in (".py", ".pyc") and file.name[0] != "."}
+    assert others <= declared
