@@ -11,11 +11,26 @@ from ..mortality.arrays import Array
 from ..policies import AccrualRule, IndexationRule, Outlook
 from ..policies.accruals import CareerAverage
 from ..policies.indexation import WageIndexation
+from ..policies.retirement import years_early_and_late
 from .scheme import Scheme
 from .terms import SchemeTerms
 
 
-class DefinedBenefitTerms(SchemeTerms):
+class _AccruedPensionTerms(SchemeTerms):
+    """The terms of a scheme whose rights are a yearly pension from the retirement age."""
+
+    early_reduction: Share = Field(default=0.0, le=0.1)
+    """The cut for each year claimed before the retirement age."""
+    late_bonus: Share = Field(default=0.0, le=0.2)
+    """The rise for each year claimed after it."""
+
+    def for_timing(self, retirement_age: Array, age: int) -> Array:
+        """The factor on a pension that is claimed at this age."""
+        early, late = years_early_and_late(retirement_age, age)
+        return np.maximum(1 - self.early_reduction * early + self.late_bonus * late, 0)
+
+
+class DefinedBenefitTerms(_AccruedPensionTerms):
     """A formula fixes the pension, whatever was paid in and however long people live."""
 
     kind: Literal["db"] = "db"
@@ -23,10 +38,6 @@ class DefinedBenefitTerms(SchemeTerms):
     """The benefit formula."""
     revaluation: IndexationRule = Field(default_factory=WageIndexation)
     """The yearly rise of accrued pensions before retirement."""
-    early_reduction: Share = Field(default=0.0, le=0.1)
-    """The cut for each year claimed before the retirement age."""
-    late_bonus: Share = Field(default=0.0, le=0.2)
-    """The rise for each year claimed after it."""
 
     def build(self, name: str, country: Country) -> "DefinedBenefitScheme":
         return DefinedBenefitScheme(name, self, country)
@@ -42,7 +53,5 @@ class DefinedBenefitScheme(Scheme[DefinedBenefitTerms]):
         return self.terms.revaluation.indexation(known)
 
     def pension_per_right(self, known: Outlook, age: int) -> Array:
-        # A fractional retirement age splits its claims over two ages, and both are on time.
-        normal = self.country.retirement_age
-        early, late = np.maximum(np.floor(normal) - age, 0), np.maximum(age - np.ceil(normal), 0)
-        return np.maximum(1 - self.terms.early_reduction * early + self.terms.late_bonus * late, 0)
+        timing = self.terms.for_timing(self.country.retirement_age, age)
+        return timing * self.terms.accrual.at_claim(known, age)

@@ -22,6 +22,13 @@ class AccrualRule(Rule):
     def accrued_pension(self, known: Outlook, work: Work) -> Array:
         """The yearly pension that each cohort earns by this work, (group, age, path)."""
 
+    def at_claim(self, known: Outlook, age: int) -> Array | float:
+        """A factor (group, path) on the accrued pension of those who claim at this age.
+
+        It is for a formula that looks at the whole career, and so is not a sum over its years.
+        """
+        return 1.0
+
 
 class CareerAverage(AccrualRule):
     """Each year earns a share of that year's earnings."""

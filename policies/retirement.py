@@ -15,6 +15,15 @@ from .rule import Rule
 RetirementAge = Annotated[Number, Field(ge=50, le=85)]
 
 
+def years_early_and_late(retirement_age: Array, age: int) -> tuple[Array, Array]:
+    """The whole years by which a claim at this age comes before, and after, the retirement age.
+
+    A fractional retirement age splits its claims over two ages, and both are on time.
+    """
+    early = np.maximum(np.floor(retirement_age) - age, 0)
+    return early, np.maximum(age - np.ceil(retirement_age), 0)
+
+
 class RetirementRule(Rule):
     """The retirement age of a year. It may be fractional: at 65.25, a quarter of 65 is worked."""
 
