@@ -28,6 +28,12 @@ COUNTRIES = {
 }
 """Each code's name, and its code in the Human Mortality Database."""
 
+EUROZONE = (
+    *("AT", "BE", "EE", "FI", "FR", "DE", "GR", "IE", "IT"),
+    *("LV", "LT", "LU", "NL", "PT", "SK", "SI", "ES"),
+)
+"""McCarthy and Wang's group: the members of 2019, less Cyprus and Malta, which the HMD lacks."""
+
 CREDITS = {
     "hmd": "Human Mortality Database. Max Planck Institute for Demographic Research, University "
     "of California, Berkeley, and INED. www.mortality.org (CC BY 4.0)",

@@ -1,9 +1,10 @@
 """Mortality that keeps several countries together, as the truth and as a belief."""
 
+from collections.abc import Hashable
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal, cast
 
 from pydantic import BeforeValidator
 
@@ -36,8 +37,17 @@ class _FitChoice(Settings):
     population: str | None = None
     """The fit's country to follow. Unset: the one with the calibration's code."""
 
-    def _fit(self) -> CoherentFit:
-        return _load(self.MODEL, self.file, _stamp(self.file), getattr(self, "refit", None))
+    def _choice(self, calibration: Calibration) -> tuple[CoherentFit, str]:
+        fit = _load(self.MODEL, self.file, _stamp(self.file), getattr(self, "refit", None))
+        wanted = self.population or calibration.code
+        for country in fit.countries:
+            if fold(country) == fold(wanted):
+                return fit, country
+        raise InputError(
+            f"{self.file or f'The bundled {self.MODEL} fit'} has no country '{wanted}'. Set "
+            f"`population` to one of {', '.join(fit.countries)}, or set `file` to a fit of a "
+            "group that includes it, from `pensionlab fit-group`."
+        )
 
 
 class _CoherentMortality(MortalityRule, _FitChoice):
@@ -49,8 +59,9 @@ class _CoherentMortality(MortalityRule, _FitChoice):
     """Scale each age's rates to meet the calibration's in the year before the run."""
 
     def process(self, calibration: Calibration) -> MortalityProcess:
-        return self._fit().process(
-            self.population or calibration.code,
+        fit, country = self._choice(calibration)
+        return fit.process(
+            country,
             calibration.mortality.process(),
             anchored=self.anchored,
             period_correlation=self.period_correlation,
@@ -82,7 +93,9 @@ class CoherentCohortMortality(_CoherentMortality):
 
 class _CoherentForecast(ForecastRule, _FitChoice):
     def forecaster(self, calibration: Calibration) -> Forecaster:
-        return _forecaster(self._fit(), self.population or calibration.code, calibration.mortality)
+        # Frozen settings can be hashed, which the type checker cannot see.
+        young = cast(Hashable, calibration.mortality)
+        return _forecaster(*self._choice(calibration), young)
 
 
 class LiLeeForecast(_CoherentForecast):

@@ -1,4 +1,4 @@
-"""The options for reading files, which every command that takes a table shares."""
+"""What the commands that take a table share: the options for reading, and a file to write."""
 
 import inspect
 from collections.abc import Callable
@@ -49,6 +49,18 @@ def with_read_options(command: Callable[..., None]) -> Callable[..., None]:
     vars(wrapper)["__signature__"] = signature.replace(parameters=parameters)
     wrapper.__annotations__ = {each.name: each.annotation for each in parameters}
     return wrapper
+
+
+def file_to_write(out: Path | None, name: str, load: Callable[[Path], object], what: str) -> Path:
+    """The file of `--out`, or `name` in that folder. It may replace only what `load` can read."""
+    file = out or Path(name)
+    file = file / name if file.is_dir() else file
+    if file.exists():
+        try:
+            load(file.absolute())
+        except InputError:
+            raise InputError(f"{file} is not an earlier {what}. Give --out a new name.") from None
+    return file
 
 
 def _condition(text: str) -> tuple[str, str]:

@@ -16,6 +16,7 @@ from .fit import CoherentFit, Deviations, check_radius, note_on_cap
 from .group import Experiences, Group
 from .posterior import CohortLines, LogRates, centred_ages, surface
 
+POOL = "the pool"
 _RECENT_YEARS = 5
 
 
@@ -69,6 +70,14 @@ class CoherentCohortFit(CoherentFit):
         self._require(country)
         gaps = drawn(self.members[country].lines, f"gap {country}")
         return pool[-len(gaps) :] + gaps
+
+    def stability(self) -> dict[str, tuple[float, float]]:
+        """The paper's table 4: the pool's VAR, then each country's, refitted on every cohort."""
+        lines = {POOL: self.leader} | {name: own.lines for name, own in self.members.items()}
+        return {
+            name: (own.refitted.spectral_radius, own.stability_probability())
+            for name, own in lines.items()
+        }
 
     def _dynamics(self, lines: CohortLines) -> Autoregression:
         return lines.dynamics(self.refit).capped(self.max_radius)
@@ -213,7 +222,7 @@ def fit_coherent_cohort(
         members[country] = Follower(
             *follower.estimate(differenced=False), _sex_effects(by_sex, exposed)
         )
-    lines = {"the pool": leader} | {country: own.lines for country, own in members.items()}
+    lines = {POOL: leader} | {country: own.lines for country, own in members.items()}
     dynamics = {name: own.dynamics(refit) for name, own in lines.items()}
     return CoherentCohortFit(
         ages=group.ages,

@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 
 from ..arrays import MAX_AGE, SEXES, Array
 from ..errors import DataWarning, InputError, suggest
-from ..fit import Fit, Projection
+from ..fit import Fit, Projection, seeded_noise
 from ..kannisto import extend_rates
+from ..life_table import life_expectancy
 from ..process import Futures, MortalityProcess, Noise, no_noise
 from ..shocks import Shocks
 from .autoregression import MAX_RADIUS, Autoregression, square_root
@@ -59,6 +60,13 @@ class CoherentFit(ABC):
     def _period_shocks(self, country: str) -> Array:
         """The innovations (year, index) of the country's own period effects, NaN if unseen."""
 
+    @abstractmethod
+    def stability(self) -> dict[str, tuple[float, float]]:
+        """Each gap's spectral radius before the cap, and the probability that it is stable.
+
+        The probability is NaN if the model does not define one.
+        """
+
     def __repr__(self) -> str:
         return (
             f"{type(self).__name__}({', '.join(self.countries)}; ages {self.ages[0]}-"
@@ -91,6 +99,22 @@ class CoherentFit(ABC):
             member=self._member(country, int(self.years[-1]), period_correlation, drift_error),
             sex=self.sexes.index(sex),
         )
+
+    def life_expectancy(
+        self, country: str, year: int, age: int, paths: int = 2000, seed: int = 0
+    ) -> Array:
+        """Period life expectancy (path,) of both sexes, without error in the drifts.
+
+        It is that of the pooled sexes if the model has them, and else the mean of the two.
+        """
+        if age not in self.ages:
+            raise InputError(f"The fit has no age {age}. Choose {self.ages[0]} to {self.ages[-1]}.")
+        results = []
+        for sex in self.sexes[len(SEXES) :] or SEXES:
+            own = self.population(country, sex, drift_error=False)
+            rates = own._projection(year, seeded_noise(seed, paths))(year)
+            results.append(life_expectancy(own.closed(rates)[age - self.ages[0] :]))
+        return np.mean(results, axis=0)
 
     def process(
         self,

@@ -56,6 +56,10 @@ class LiLeeFit(CoherentFit):
         """The drift and the variance of the common index."""
         return RandomWalk.estimate(self.kt)
 
+    def stability(self) -> dict[str, tuple[float, float]]:
+        """The larger persistence of each country's two sexes. There is no probability."""
+        return {name: (own.dynamics.spectral_radius, np.nan) for name, own in self.members.items()}
+
     def _central(self, country: str, ahead: int) -> Array:
         own = self.members[country]
         trend = self.kt[-1] + self.random_walk.drift * np.arange(1, ahead + 1)

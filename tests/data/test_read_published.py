@@ -88,9 +88,13 @@ def test_other_hmd_layouts_agree_with_single_age_counts(data_dir):
     np.testing.assert_allclose(rates.rates[:90], counts.rates[:90], atol=2e-5)
     with pytest.warns(DataWarning, match="ungrouped"):
         grouped = read_experience(data_dir / "hmd-layouts/LVA.Deaths_5x1.txt", "male")
-    for year in grouped.years.tolist():
-        ours, single = (period_table(one, year, "male").ex[[0, 65]] for one in (grouped, counts))
-        np.testing.assert_allclose(ours, single, atol=0.05)
+    ours, single = (
+        np.array([period_table(one, year, "male").ex[[0, 65]] for year in grouped.years.tolist()])
+        for one in (grouped, counts)
+    )
+    # Where in its group a death fell is lost, which is noise in a small country, but not a bias.
+    assert np.all(np.abs((ours - single).mean(axis=0)) < 0.01)
+    assert np.all((ours - single).std(axis=0) < 0.025)
 
 
 @pytest.mark.parametrize(

@@ -35,19 +35,25 @@ def test_zero_and_missing_cells_are_handled_and_reported(model):
     np.testing.assert_allclose(forecast(fit), forecast(model.fit), rtol=0.03)
 
 
-def test_a_tiny_country_with_many_zeros_is_fitted_without_bias(cohort_world, quietly):
+@pytest.mark.parametrize("function", [fit_coherent_cohort, fit_li_lee])
+def test_a_tiny_country_with_many_zeros_is_fitted_nearly_without_bias(
+    cohort_world, quietly, function
+):
     world, rng = cohort_world(4), np.random.default_rng(0)
 
     def thin(table):
         deaths = rng.binomial(table.deaths.astype(int), 3e-4).astype(float)
         return replace(table, deaths=deaths, exposure=table.exposure * 3e-4)
 
-    data = changed(world.data, "A", thin)
-    assert (data["A"][0].deaths == 0).mean() > 0.03
-    for function in (fit_coherent_cohort, fit_li_lee):
+    # With some 200 deaths a year, one sample's error has an sd of up to 0.045. A bias is a mean.
+    errors = []
+    for _ in range(10):
+        data = changed(world.data, "A", thin)
+        assert (data["A"][0].deaths == 0).mean() > 0.03
         women = quietly(function, data).population("A", "female")
-        fitted = np.array([women.rates(year)[:36] for year in range(1960, 2020)]).T
-        assert np.mean(np.log(fitted / world.rates[0, 0, :36, 4:64])) == pytest.approx(0, abs=0.04)
+        fitted = np.array([women.rates(year)[:36] for year in range(1960, 2020, 5)]).T
+        errors.append(np.mean(np.log(fitted / world.rates[0, 0, :36, 4:64:5])))
+    assert np.mean(errors) == pytest.approx(0, abs=0.04)
 
 
 def test_years_that_are_left_out_are_never_read(model, quietly):
@@ -100,10 +106,14 @@ def test_a_fit_that_did_not_converge_says_so(li_lee_world, monkeypatch):
     assert not fit.population("B", "male").converged
 
 
-def test_the_cap_is_reported_and_moves_the_forecast(model, quietly):
+def test_the_cap_is_reported_and_holds_countries_closer(model, quietly):
     fit = quietly(model.function, model.data, max_radius=0.2)
     assert any(note.startswith("Forecasts cap these spectral radii at 0.2") for note in fit.notes)
-    assert not np.allclose(forecast(fit), forecast(model.fit), rtol=1e-3)
+    capped, free = (
+        np.log(one.population("A", "male").simulate(60) / one.population("B", "male").simulate(60))
+        for one in (fit, model.fit)
+    )
+    assert capped[-1, -1].std() < 0.97 * free[-1, -1].std()
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from pensionlab.mortality import InputError, no_noise
-from pensionlab.mortality.coherent import fit_coherent_cohort
+from pensionlab.mortality.coherent import fit_coherent_cohort, fit_li_lee
 from pensionlab.mortality.forecasters import ModelForecaster
 
 
@@ -101,8 +101,6 @@ def test_period_effects_follow_the_estimated_matrix(cohort_world, quietly, base)
 
 
 def test_li_lees_trend_has_a_random_walks_variance(li_lee_world, quietly):
-    from pensionlab.mortality.coherent import fit_li_lee
-
     fit = quietly(fit_li_lee, li_lee_world(1, first_age=0).data)
     yearly = fit.bx[75] * fit.random_walk.deviations[0]
     # After h years it is h, plus h^2 / n if the drift was read off n steps.

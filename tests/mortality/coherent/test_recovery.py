@@ -42,16 +42,25 @@ def test_li_lee_recovers_its_terms(li_lee_world, quietly):
 
 
 def test_the_cohort_model_recovers_its_terms(cohort_world, quietly):
-    world = cohort_world(0, horizon=0, size=1e8, period_sd=0.02)
+    # Each tolerance is under half of one cohort's innovation: 0.016 in level, 0.0006 in slope.
+    world = cohort_world(0, horizon=0, size=1e8, period_sd=0)
     fit = quietly(fit_coherent_cohort, world.data)
     seen_well = slice(25, -25)
     for row, own in enumerate(fit.members.values()):
-        lines = fit.leader.mode + own.lines.mode
-        np.testing.assert_allclose(lines[seen_well, 0], world.lines[row, seen_well, 0], atol=0.03)
-        np.testing.assert_allclose(lines[seen_well, 1], world.lines[row, seen_well, 1], atol=0.002)
+        errors = (fit.leader.mode + own.lines.mode - world.lines[row])[seen_well]
+        assert np.all(np.abs(errors) < [0.005, 0.0002])
         np.testing.assert_allclose(own.age_effects, world.age_effects, atol=0.01)
         np.testing.assert_allclose(own.sex_effects.T - world.sex_effects, 0, atol=0.005)
+
+
+def test_the_cohort_model_recovers_period_effects(cohort_world, quietly):
+    # They are read off the residuals, so their slow part passes for the cohorts' lines.
+    world = cohort_world(0, horizon=0, size=1e8, period_sd=0.02)
+    fit = quietly(fit_coherent_cohort, world.data)
+    for row, own in enumerate(fit.members.values()):
         assert np.corrcoef(own.period_effects, world.periods[row])[0, 1] > 0.85
+        levels = (fit.leader.mode + own.lines.mode)[25:-25, 0]
+        np.testing.assert_allclose(levels, world.lines[row, 25:-25, 0], atol=0.03)
 
 
 def test_the_cohort_model_recovers_its_autoregressions(cohort_world, quietly):
