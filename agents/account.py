@@ -51,6 +51,19 @@ class Account(Stateful):
         """Benefits received in the latest year."""
         return self.country.by_age(self.by_cohort["benefits"])
 
+    def column(self, name: str) -> Array:
+        """A column that few schemes need, which is made when it is first asked for.
+
+        "cover" is the yearly pension that would pass to living partners at the members' death.
+        """
+        if name not in self.by_cohort:
+            self.by_cohort[name] = self.country.new_cohort_array()
+        return self.country.by_age(self.by_cohort[name])
+
+    def holds(self, name: str) -> bool:
+        """Whether that column has been made."""
+        return name in self.by_cohort
+
     def add(self, holding: Holding, ages: slice, amount: Array, reason: str) -> Array:
         """Add an amount (group, age, path) to these ages, and give its total (path,)."""
         held = getattr(self, holding)[:, ages]

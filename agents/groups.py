@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,8 +10,12 @@ from pydantic import Field
 
 from ..data.settings import Number, Settings, Share
 from ..mortality.arrays import MAX_AGE, SEXES, Array
+from .sums import per_head
 
 GRADIENT_AGES = (40, 100)
+
+Pools = bool | Literal["sex", "class"]
+"""How a cohort is split into pools: not at all, by sex, by class, or (true) by both."""
 
 
 class SocialClass(Settings):
@@ -70,6 +75,30 @@ class Groups:
 
     def __len__(self) -> int:
         return len(self.names)
+
+    @property
+    def partner(self) -> NDArray[np.intp]:
+        """The index of the group of the other sex and the same class."""
+        return np.roll(np.arange(len(self)), len(self) // 2)
+
+    def pool_sum(self, values: Array, pools: Pools) -> Array:
+        """For each group, the sum of `values` (group, ...) over the groups in its pool."""
+        if pools is True:
+            return values
+        labels = {"sex": self.sex, "class": np.minimum(np.arange(len(self)), self.partner)}
+        pool = labels[pools] if pools else np.zeros_like(self.sex)
+        sums = np.zeros((pool.max() + 1, *values.shape[1:]))
+        for group, value in zip(pool, values, strict=True):
+            sums[group] += value
+        return sums[pool]
+
+    def pool_mean(self, values: Array, weights: Array, pools: Pools) -> Array:
+        """The weighted mean over each group's pool. Where a pool has no weight, its own value."""
+        if pools is True:
+            return values
+        weight = self.pool_sum(weights, pools)
+        mean = per_head(self.pool_sum(values * weights, pools), weight)
+        return np.where(weight > 0, mean, values)
 
     def death_rates(self, by_sex: Array, first_age: int = 0) -> Array:
         """Rates (sex, age from `first_age`, path) as the groups' rates (group, age, path)."""

@@ -7,9 +7,10 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 from ..agents import Account, Country, Work
+from ..agents.groups import Pools
 from ..agents.journal import Operation
 from ..agents.state import History, Stateful
-from ..agents.sums import reconcile, total
+from ..agents.sums import per_head, reconcile, total
 from ..mortality.annuity_ladder import unpaid_share
 from ..mortality.arrays import Array
 from ..mortality.errors import InputError
@@ -75,6 +76,16 @@ class Scheme(Stateful, ABC, Generic[Terms]):
         """The share of a dead member's unclaimed rights that stays with the cohort, (path,)."""
         return np.zeros(known.paths)
 
+    @property
+    def inheritance_pools(self) -> Pools:
+        """Which groups of a cohort inherit among themselves."""
+        return True
+
+    @property
+    def survivor_share(self) -> float:
+        """The share of a cohort's new pensions that is insured for a partner."""
+        return 0.0
+
     def value_of_rights(self, known: Outlook, valuation: Valuation, capital: Array) -> Array:
         """What the unclaimed rights, whose total is `capital`, are worth at the year's end."""
         growth = (1 + self.revaluation(known)) / valuation.discount
@@ -102,6 +113,8 @@ class Scheme(Stateful, ABC, Generic[Terms]):
         country = self.country
         self.account.scale("capital", country.working_ages, levers.revaluation, "revaluation")
         self.account.scale("pension", country.pension_ages, levers.indexation, "indexation")
+        if self.account.holds("cover"):
+            self.account.column("cover")[:, country.pension_ages] *= levers.indexation
 
     def take_over(self, known: Outlook, others: Mapping[str, "Scheme"]) -> None:
         """Move rights in from other schemes, once all have been indexed. Most schemes take none."""
@@ -120,6 +133,8 @@ class Scheme(Stateful, ABC, Generic[Terms]):
             self.note("new_pension", "*", "balancing", self.levers.new_pensions, age)
         self.account.add("capital", ages, -claimed, "claimed at retirement")
         self.account.add("pension", ages, self.new_pensions, "new pensions")
+        if self.survivor_share:
+            self.account.column("cover")[:, ages] += self.survivor_share * self.new_pensions
 
     def pay(self, known: Outlook) -> None:
         """Pay the year's pensions."""
@@ -163,7 +178,9 @@ class Scheme(Stateful, ABC, Generic[Terms]):
         released = account.capital[:, ages] * dying[:, ages]
         share = self.inherited_share(known.about("survivor_dividend"))
         released_total = total(released)
-        if country.journal.path is not None:
+        if self.inheritance_pools is not True:
+            self._inherit_in_pools(released, share)
+        elif country.journal.path is not None:
             self.note("survivor_dividend", "=", "inherited", released * share, ages.start)
         if (share != 1).any():
             released *= share - 1
@@ -171,6 +188,24 @@ class Scheme(Stateful, ABC, Generic[Terms]):
         self.history.put(known.year, released=released_total, kept=released_total * (1 - share))
         ages = country.pension_ages
         account.scale("pension", ages, 1 - dying[:, ages], "survival")
+        if account.holds("cover"):
+            self._pass_to_partners(ages, dying[:, ages])
+
+    def _inherit_in_pools(self, released: Array, share: Array) -> None:
+        """Share out each pool's inheritance in proportion to its survivors' rights."""
+        ages, groups, pools = self.country.working_ages, self.country.groups, self.inheritance_pools
+        surviving, left = self.account.capital[:, ages] - released, released * share
+        heirs = groups.pool_sum(surviving, pools)
+        inherited = surviving * per_head(groups.pool_sum(left, pools), heirs)
+        inherited = np.where(heirs > 0, inherited, left)
+        self.note("survivor_dividend", "=", "inherited", inherited, ages.start)
+        self.account.add("capital", ages, inherited - left, "inheritance shared with other groups")
+
+    def _pass_to_partners(self, ages: slice, dying: Array) -> None:
+        partner, cover = self.country.groups.partner, self.account.column("cover")[:, ages]
+        cover *= 1 - dying[partner]
+        self.account.add("pension", ages, (cover * dying)[partner], "survivors' pensions")
+        cover *= 1 - dying
 
     def close_year(self, steady: Outlook, valuation: Valuation) -> None:
         """Close the fund and the accounts, check them, and value the liability."""
@@ -186,6 +221,8 @@ class Scheme(Stateful, ABC, Generic[Terms]):
             self.terms.indexation.indexation(steady), self.payments_per_year
         )
         in_payment = valuation.in_payment(account.pension)
+        if account.holds("cover"):
+            in_payment = in_payment + valuation.reversions(account.column("cover"))
         self.history.put(
             country.year,
             contributions=fund.flow("contributions"),

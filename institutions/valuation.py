@@ -10,6 +10,7 @@ from ..agents import Country
 from ..agents.sums import per_head, total
 from ..mortality.annuity_ladder import annuity_ladder
 from ..mortality.arrays import MAX_AGE, Array
+from ..mortality.reversion import reversion_ladder
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +45,15 @@ class Valuation:
         """The value (path,) of the survivors' pensions (group, age, path), from next year on."""
         held = pension[:, self.country.youngest_pensioner : MAX_AGE]
         return self.pension_growth * total(held * self._annuities[:, 1:])
+
+    def reversions(self, cover: Array) -> Array:
+        """The value (path,) of the pensions (group, age, path) that partners may yet inherit."""
+        youngest = self.country.youngest_pensioner
+        dying = self.dying[:, youngest:]
+        values = reversion_ladder(
+            dying, dying[self.country.groups.partner], self.pension_growth, self.payments_per_year
+        )
+        return self.pension_growth * total(cover[:, youngest:MAX_AGE] * values[:, 1:])
 
     def deferred(self, pension_per_right: Callable[[int], Array], growth: Array) -> Array:
         """The value of one unclaimed right at each working age, (group, age, path).

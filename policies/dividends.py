@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from ..data.settings import Share
 from .outlook import Outlook, PathArray
 from .rule import Rule
 
@@ -35,3 +36,14 @@ class KeepDividend(DividendRule):
 
     def distributed_share(self, known: Outlook) -> PathArray:
         return np.zeros(known.paths)
+
+
+class SplitDividend(DividendRule):
+    """Survivors inherit a fixed share of it, and the scheme keeps the rest."""
+
+    kind: Literal["split"] = "split"
+    share: Share = 0.5
+    """The survivors' share."""
+
+    def distributed_share(self, known: Outlook) -> PathArray:
+        return np.full(known.paths, self.share)

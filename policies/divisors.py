@@ -1,13 +1,21 @@
 """Annuity divisors: first-year pension = notional capital / divisor."""
 
 from abc import abstractmethod
-from typing import Literal
+from dataclasses import dataclass
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+import numpy as np
+from pydantic import Field, model_validator
 
-from ..data.settings import Growth
+from ..agents.economy import Age
+from ..agents.groups import Pools
+from ..data.calibration import interpolate
+from ..data.settings import Growth, Number
 from ..mortality.arrays import Array
-from .forecasts import ForecastRule, LeeCarterForecast
+from ..mortality.life_table import death_probabilities
+from ..mortality.process import Forecaster, Futures
+from ..mortality.reversion import reversion_ladder
+from .forecasts import ForecastRule, LeeCarterForecast, PerfectForecast
 from .outlook import Outlook
 from .rule import Rule
 
@@ -21,17 +29,49 @@ class DivisorRule(Rule):
     def annuity_divisor(self, known: Outlook, age: int) -> Array:
         """The divisor for those who claim this year at this age, (path,) or (group, path)."""
 
+    def expected_rates(self, known: Outlook, age: int) -> Array:
+        """The death rates (group, `age` on, path) on which a variable annuity is recalculated."""
+        return known.death_rates(age=age)
+
+    @property
+    def pools(self) -> Pools:
+        """Which groups of a cohort have an annuity pool of their own."""
+        return False
+
 
 class _LifeAnnuity(DivisorRule):
     norm: Growth = 0.0
     """The return paid in advance, by discounting. Take the same norm off indexation."""
-    by_group: bool = False
-    """Give each sex and class its own divisor, in place of their mean."""
+    by_group: Pools = False
+    """Separate pools, each with its own divisor: by "sex", by "class", or by both (true)."""
+    weights: Literal["people", "capital"] = "people"
+    """How a pool's groups are averaged. By capital, the pool breaks even if the rates hold."""
+    revised_every: int = Field(default=1, ge=1, le=100)
+    """The years between new tables of divisors, counted from the first year of the run."""
 
-    def _value(self, known: Outlook, rates: Array, age: int) -> Array:
-        by_group = known.annuity(rates, known.note("norm", self.norm))
-        known.note("annuity value on the group's own table", by_group)
-        return by_group if self.by_group else known.pooled(by_group, age)
+    @property
+    def pools(self) -> Pools:
+        return self.by_group
+
+    def annuity_divisor(self, known: Outlook, age: int) -> Array:
+        rates = self.expected_rates(known, age)
+        own = known.annuity(rates, known.note("norm", self.norm))
+        known.note("annuity value on the group's own table", own)
+        if share := getattr(known.books, "survivor_share", 0.0):
+            dying = death_probabilities(rates)
+            partner, often = dying[known.country.groups.partner], known.books.payments_per_year
+            reversion = reversion_ladder(dying, partner, 1 / (1 + self.norm), often)[:, 0]
+            own = own + known.note("value of the survivor's pension", share * reversion)
+        if not self.by_group and self.weights == "people":
+            return known.pooled(own, age)
+        weights = known.country.alive[:, age]
+        if self.weights == "capital":
+            capital = known.books.account.capital[:, age]
+            weights = np.where(capital.any(axis=0), capital, weights)
+        return known.country.groups.pool_mean(own, weights, self.by_group)
+
+    def _revised_in(self, known: Outlook) -> int:
+        return known.year - (known.year - known.calibration.base_year) % self.revised_every
 
 
 class PeriodDivisor(_LifeAnnuity):
@@ -44,8 +84,8 @@ class PeriodDivisor(_LifeAnnuity):
     window: int = Field(default=1, ge=1, le=30)
     """The number of latest years whose death rates are averaged."""
 
-    def annuity_divisor(self, known: Outlook, age: int) -> Array:
-        return self._value(known, known.death_rates(window=self.window, age=age), age)
+    def expected_rates(self, known: Outlook, age: int) -> Array:
+        return known.death_rates(self._revised_in(known) - 1, self.window, age)
 
 
 class CohortDivisor(_LifeAnnuity):
@@ -58,5 +98,38 @@ class CohortDivisor(_LifeAnnuity):
     forecast: ForecastRule = Field(default_factory=LeeCarterForecast)
     """The forecast that the scheme believes."""
 
+    @model_validator(mode="after")
+    def _can_grow_stale(self) -> Self:
+        if self.revised_every > 1 and isinstance(self.forecast, PerfectForecast):
+            raise ValueError("perfect foresight has nothing to revise. Leave out revised_every")
+        return self
+
+    def expected_rates(self, known: Outlook, age: int) -> Array:
+        if (year := self._revised_in(known)) == known.year:
+            return self.forecast.cohort_rates(known, age)
+        forecaster = _MadeIn(year, self.forecast.forecaster(known.calibration))
+        return known.expected_death_rates(forecaster, age)
+
+
+class TableDivisor(DivisorRule):
+    """A table of divisors by age that is never revised, such as an agency's published one."""
+
+    kind: Literal["table"] = "table"
+    divisors: dict[Age, Annotated[Number, Field(ge=0.1, le=100)]] = Field(
+        default={60: 24.0, 75: 12.0}, min_length=1
+    )
+    """The divisor in years at some ages, joined by straight lines and level beyond them."""
+
     def annuity_divisor(self, known: Outlook, age: int) -> Array:
-        return self._value(known, self.forecast.cohort_rates(known, age), age)
+        return np.full(known.paths, interpolate(self.divisors, age))
+
+
+@dataclass(frozen=True)
+class _MadeIn:
+    """The forecast that was made in an earlier year for those who were then of the same age."""
+
+    year: int
+    forecaster: Forecaster
+
+    def cohort_rates(self, past: Futures, year: int, age: int) -> Array:
+        return self.forecaster.cohort_rates(past, self.year, age)

@@ -12,6 +12,7 @@ from ..mortality.annuity_ladder import annuity_ladder
 from ..mortality.arrays import Array
 
 NORWAY_EARNING_AGES = range(27, 67)
+FINLAND_LAST_COHORT_AT_62 = 1964
 ITALY_INTEREST = 0.015
 ITALY_AGE_GAP = 3
 ITALY_INCOME_TEST = {"widower": 0.7, "widow": 0.9}
@@ -39,7 +40,9 @@ def sweden_target_age(cohort: int) -> int:
 
 def sweden(tables: Tables, cohort: int, age: int, target_age: int, norm: float = 0.016) -> Array:
     """Monthly payments discounted at the norm, on the final or else the preliminary table."""
-    last = cohort + target_age - (2 if age >= target_age else 5)
+    # Inferred from the agency's tables: the older cohorts' preliminary table ended a year sooner.
+    preliminary_lag = 6 if cohort <= 1957 else 5
+    last = cohort + target_age - (2 if age >= target_age else preliminary_lag)
     # The law has no table for a claim so early that its years have not yet passed.
     last = min(last, cohort + age - 1)
     return annuity(tables.unisex(last - 4, last, age), norm, payments_per_year=12)
@@ -108,7 +111,7 @@ def finland(tables: Tables, cohort: int, age: int) -> Array:
         return sum((row * 1.02 ** -(k + 0.5) for k, row in enumerate(lived)), np.zeros(1))
 
     year = cohort + 62
-    if year <= 2026:
+    if cohort <= FINLAND_LAST_COHORT_AT_62:
         return value(2009, 62) / value(year, 62)
     return value(2009, 62) / value(2026, 62) * value(2026, 65) / value(year, age)
 
