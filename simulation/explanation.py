@@ -1,0 +1,73 @@
+"""An explanation: the chain of steps that gave a number, and how it is shown."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from html import escape
+
+import pandas as pd
+
+STEPS_SHOWN = 14
+_SIGNS = {"=": "", "+": "+", "*": "x", "/": "/"}
+
+
+@dataclass(frozen=True)
+class Step:
+    """One operation: "=" starts the chain, and "+", "*" and "/" go on from the step before."""
+
+    year: int
+    operation: str
+    label: str
+    value: float
+    result: float
+    """The quantity after this step."""
+    inputs: tuple[tuple[str, float], ...] = ()
+    """What the rule looked at, by name."""
+    detail: "Explanation | None" = None
+    """The explanation of `value` itself."""
+
+
+@dataclass(frozen=True, repr=False)
+class Explanation:
+    """How the engine came to a number, on the model's first path. Money is in current prices."""
+
+    title: str
+    value: float
+    steps: tuple[Step, ...]
+
+    def table(self) -> pd.DataFrame:
+        """Every step of the chain. Printing folds the middle of a long one."""
+        columns = ["year", "operation", "label", "value", "result"]
+        rows = [[getattr(step, name) for name in columns] for step in self.steps]
+        return pd.DataFrame(rows, columns=columns)
+
+    def __repr__(self) -> str:
+        blocks = []
+        for part in self._with_details():
+            rows = list(part._rows())
+            width = max((len(row[1]) for row in rows), default=0)
+            lines = [f"  {a:>4}  {b:<{width}}  {c:>17}  {d:>15}".rstrip() for a, b, c, d in rows]
+            blocks.append("\n".join([f"{part.title}: {_figure(part.value)}", *lines]))
+        return "\n\n".join(blocks)
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{escape(repr(self))}</pre>"
+
+    def _with_details(self) -> list["Explanation"]:
+        """Itself, and then the latest step of each kind that has an explanation of its own."""
+        latest = {step.label: step.detail for step in self.steps if step.detail}
+        return [self, *(part for detail in latest.values() for part in detail._with_details())]
+
+    def _rows(self) -> Iterator[tuple[str, str, str, str]]:
+        half, count = STEPS_SHOWN // 2, len(self.steps)
+        folded = range(half - 2, count - half) if count > STEPS_SHOWN else range(0)
+        for place, step in enumerate(self.steps):
+            if place not in folded:
+                yield from (("", f"  given {name}", _figure(x), "") for name, x in step.inputs)
+                value = f"{_SIGNS[step.operation]} {_figure(step.value)}".replace("+ -", "- ")
+                yield str(step.year), step.label, value, f"= {_figure(step.result)}" * bool(place)
+            elif place == folded[-1]:
+                yield "...", f"{len(folded)} more steps", "", f"= {_figure(step.result)}"
+
+
+def _figure(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 1e4 else f"{value + 0:.6g}"
