@@ -25,8 +25,8 @@ def state(model: PensionModel, name: str) -> dict[str, float]:
         "wage level": country.economy.wage_level[0],
         "wage bill": country.wage_bill[0],
     }
-    if country.death_probability.ndim == 3 and country.death_probability.any():
-        totals["deaths due this year"] = (alive * country.death_probability[..., 0]).sum()
+    if system.dying.size:
+        totals["chance of dying at 80"] = system.dying[:, 80, 0].mean()
     for scheme in system.schemes.values():
         held = {
             "unclaimed rights": scheme.account.capital[..., 0].sum(),

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from pensionlab.interface.reference import scenario_reference
 from pensionlab.simulation import Scenario
 
 ROOT = Path(__file__).parents[1]
@@ -50,3 +51,9 @@ def test_links_lead_to_files_and_headings(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", file.read_text("utf-8"), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_the_scenario_reference_is_up_to_date_and_explains_every_key():
+    page = (ROOT / "docs" / "scenario-reference.md").read_text(encoding="utf-8")
+    assert page == scenario_reference(), "Run python -m pensionlab.interface.reference"
+    assert not re.findall(r"^.*\|  \|$", page, re.M)
