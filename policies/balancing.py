@@ -1,10 +1,11 @@
 """The levers of a scheme, and the family of rules that move them to keep it solvent."""
 
 from abc import abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..agents.state import Stateful
-from .outlook import Outlook, PathArray
+from ..mortality.arrays import Array
+from .outlook import Books, Outlook, PathArray
 from .rule import Rule
 
 
@@ -23,6 +24,12 @@ class Levers(Stateful):
     surcharge: PathArray
     """An addition to the contribution rate, which earns no rights."""
 
+    def scaled(self, factor: PathArray) -> "Levers":
+        """The levers with this factor on both unclaimed rights and pensions in payment."""
+        return replace(
+            self, revaluation=self.revaluation * factor, indexation=self.indexation * factor
+        )
+
 
 class BalancingRule(Rule):
     """An automatic adjustment. A scheme applies its balancing rules in order, every year."""
@@ -33,3 +40,7 @@ class BalancingRule(Rule):
 
         It is called once a year, so it may keep state in `known.books.memory`.
         """
+
+    def report(self, books: Books) -> dict[str, tuple[Array, str]]:
+        """The rule's state once the year's books are closed, as metrics: a value and a unit."""
+        return {}

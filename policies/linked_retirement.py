@@ -166,6 +166,11 @@ class SwedishAge(_LinkedAge):
         """The age for this gain in life expectancy."""
         return np.floor(self.age + self.share * gain + 0.5)
 
+    def retirement_age(self, known: Outlook) -> PathArray:
+        # Last year's table is needed only later, but costs least while its rates are at hand.
+        observed_value(known, 65, known.year - 1, 5)
+        return super().retirement_age(known)
+
     def _linked(self, known: Outlook, previous: Array | None) -> Array:
         latest = known.year - self.notice - 1
         now = known.note("life expectancy at 65", observed_value(known, 65, latest, 5))

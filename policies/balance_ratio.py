@@ -1,0 +1,136 @@
+"""Sweden's balance sheet for a pay-as-you-go scheme, and the rule that keeps it in balance."""
+
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from ..agents.state import History
+from ..agents.sums import per_head
+from ..data.settings import Number, Share
+from ..mortality.annuity_ladder import unpaid_share
+from ..mortality.arrays import Array
+from .balancing import BalancingRule, Levers
+from .outlook import Books, Outlook, PathArray
+from .scheme_finances import steady_indexation
+
+LOWEST_RATIO = 0.1
+"""A scheme in deep debt has no assets, but one year's cut must leave something to index."""
+
+
+class SwedishBalancing(BalancingRule):
+    """Rights and pensions follow a balance index while assets fall short of the liability.
+
+    Balance ratio = (contributions * turnover duration + fund) / liability, from the books of two
+    years before. Below one, it starts the balance index, B(t) = B(t-1) * I(t) / I(t-1) *
+    (1 + damping * (ratio - 1)), which replaces the usual index I until it has caught up. New
+    rights are scaled by B / I meanwhile. Socialförsäkringsbalken, chapter 58, sections 14-25 b.
+    """
+
+    kind: Literal["sweden"] = "sweden"
+    damping: Share = Field(default=1 / 3, gt=0)
+    """The part of the imbalance that a year removes. It was 1 until 2016."""
+    surplus_above: Number | None = Field(default=None, ge=1, le=3)
+    """The ratio above which a surplus is paid out. 1 is symmetric; an act of 2026 sets 1.15."""
+
+    def next_level(self, level: Array, ratio: Array) -> Array:
+        """The balance index over the usual index, given last year's and this year's ratio."""
+        return np.minimum(level * (1 + self.damping * (ratio - 1)), 1)
+
+    def balance(self, known: Outlook, levers: Levers) -> Levers:
+        history, year, ones = known.books.history, known.year, np.ones(known.paths)
+        history.put(year, turnover_duration=turnover_duration(known))
+        before = _kept(history, "balance_level", year - 1, ones)
+        ratio = ones
+        if history.get("turnover_duration", year - 2) is not None:
+            # Last year's adjustment came after those books closed, and must not be made twice.
+            ratio = _balance_ratio(history, year - 2) / _kept(history, "balancing", year - 1, ones)
+        ratio = known.note("balance ratio", np.maximum(ratio, LOWEST_RATIO))
+        level = known.note("balance index over the usual index", self.next_level(before, ratio))
+        factor = level / known.note("the same, last year", before)
+        if self.surplus_above is not None:
+            surplus = np.maximum(ratio - self.surplus_above, 0) * (before == 1)
+            factor = factor * known.note("distribution factor", 1 + self.damping * surplus)
+        history.put(year, balance_level=level, balancing=factor)
+        return replace(levers.scaled(factor), new_rights=levers.new_rights * level)
+
+    def report(self, books: Books) -> dict[str, tuple[Array, str]]:
+        history, year = books.history, books.account.country.year
+        return {
+            "balance_ratio": (_balance_ratio(history, year), "ratio"),
+            "balance_index": (history.values["balance_level"][year], "ratio"),
+            "turnover_duration": (history.values["turnover_duration"][year], "years"),
+            "contribution_asset": (_contribution_asset(history, year), "money"),
+        }
+
+
+def turnover_duration(known: Outlook) -> PathArray:
+    """The mean age at which pensions are drawn less that at which they are paid for.
+
+    Both are weighted by money, in the steady state of this year's mortality, earnings and
+    retirement. The mortality is not known until the year ends, so use the result later.
+    """
+    paid_in, age_paid_in = _paying_in(known)
+    drawn, age_drawn = _paying_out(known)
+    share = known.country.groups.share[:, None]
+    waiting = share * (paid_in * per_head(age_drawn, drawn) - age_paid_in)
+    return per_head(sum(waiting, np.zeros(1)), sum(share * paid_in, np.zeros(1)))
+
+
+def _paying_in(known: Outlook) -> Array:
+    """An entrant's earnings over life, and those times their age, (2, group, path)."""
+    country, work = known.country, known.country.work
+    earning = work.employment * country.careers.relative_earnings[:, work.ages]
+    staying = 1 - country.death_probability[:, work.ages]
+    if known.population_growth:
+        staying /= 1 + known.population_growth
+    young = country.youngest_pensioner - work.ages.start
+    working = 1 - country.retired[:, country.youngest_pensioner : work.ages.stop]
+    sums = np.zeros((2, len(earning), known.paths))
+    _add_ages(sums, earning[:, young:] * working, staying[:, young:], country.youngest_pensioner)
+    return _add_ages(sums, earning[:, :young], staying[:, :young], work.ages.start)
+
+
+def _paying_out(known: Outlook) -> Array:
+    """A new pension's payments over life, and those times their age, (2, group, path)."""
+    country, ages = known.country, known.country.pension_ages
+    dying = country.death_probability[:, ages]
+    drawing = dying * np.full(known.paths, -unpaid_share(known.books.payments_per_year))
+    drawing += 1
+    discount = 1 + known.of(known.books, steady=True).growth("wage_bill")
+    staying = (1 - dying) * ((1 + steady_indexation(known)) / discount)
+    retired = country.retired[:, ages.start : country.oldest_worker + 1]
+    mixed = slice(0, retired.shape[1])
+    drawing[:, mixed] *= retired
+    # Ages at which only other paths have pensioners must leave this path's sums as they are.
+    staying[:, mixed] = np.where(retired > 0, staying[:, mixed], 1)
+    return _add_ages(np.zeros((2, len(dying), known.paths)), drawing, staying, ages.start)
+
+
+def _add_ages(sums: Array, amounts: Array, staying: Array, first_age: int) -> Array:
+    """Carry the sums of later ages back over these (group, age, path), adding each amount."""
+    plain, times_age = sums
+    for row in reversed(range(amounts.shape[1])):
+        amount = amounts[:, row]
+        sums *= staying[:, row]
+        plain += amount
+        times_age += amount * (first_age + row)
+    return sums
+
+
+def _kept(history: History, name: str, year: int, otherwise: Array) -> Array:
+    value = history.get(name, year)
+    return otherwise if value is None else value
+
+
+def _contribution_asset(history: History, year: int) -> Array:
+    latest = history.values["turnover_duration"][year]
+    duration = _kept(history, "turnover_duration", year - 1, latest)
+    return history.values["contributions"][year] * duration
+
+
+def _balance_ratio(history: History, year: int) -> Array:
+    assets = _contribution_asset(history, year) + history.values["fund"][year]
+    liability = history.values["liability"][year]
+    return np.divide(assets, liability, out=np.ones_like(assets), where=liability > 0)
