@@ -11,6 +11,10 @@ import time
 import warnings
 from collections.abc import Callable
 from importlib import import_module
+from typing import Any
+
+import numpy as np
+from scipy.special import kl_div
 
 from pensionlab.data import data_folder, hmd_experience
 from pensionlab.mortality import InputError, fit_model
@@ -39,7 +43,7 @@ def main() -> None:
         sys.exit(str(error))
     everyone, old = (men.select(ages, (1970, 2019)) for ages in ((0, 100), (55, 89)))
 
-    def their_lee_carter() -> object:
+    def their_lee_carter() -> Any:
         table = everyone
         return peer.lc().fit(table.deaths, table.exposure, ages=table.ages, years=table.years)
 
@@ -60,7 +64,10 @@ def main() -> None:
     for name, (ours, theirs, repeats) in cases.items():
         own, other = best_time(ours, repeats), best_time(theirs, repeats)
         print(f"{name:40}{own:11.4f}s{other:11.4f}s{other / own:8.1f}")
-    deviances = fit_model("lc", everyone).deviance, vars(their_lee_carter())["deviance"]
+    # Its own figure leaves cells out, so the deviance is worked out from its parameters.
+    found, deaths = their_lee_carter(), everyone.deaths
+    expected = everyone.exposure * np.exp(found.ax[:, None] + found.bx @ found.kt)
+    deviances = fit_model("lc", everyone).deviance, 2 * kl_div(deaths, expected).sum()
     print(f"{'Lee-Carter deviance':40}{deviances[0]:12.3f}{deviances[1]:12.3f}")
 
 

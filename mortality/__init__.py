@@ -13,7 +13,6 @@ from .forecasters import (
     PadForecaster,
     PeriodForecaster,
     ShockedForecaster,
-    default_forecaster,
 )
 from .kannisto import close_rates, extend_rates
 from .lee_carter_process import LeeCarterProcess
@@ -61,7 +60,6 @@ __all__ = [
     "cohort_table",
     "death_probabilities",
     "death_rates",
-    "default_forecaster",
     "extend_rates",
     "fit_all_ages",
     "fit_model",

@@ -3,7 +3,7 @@
 import zlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,7 @@ Projection = Callable[[int], Array]
 """Death rates m (age, path) of a year. A year that is the same on all paths may have just one."""
 
 _LONGEST_HORIZON = 500
+_YEARS_INSPECTED = 50
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -60,6 +61,24 @@ class Fit(ABC):
         """
         return self._years_ahead(horizon, seeded_noise(seed, paths))
 
+    def random_futures(
+        self, last_year: int, paths: int, seed: int = 0, *, drift_error: bool = True
+    ) -> Projection:
+        """The paths of `simulate`, worked out a year at a time, for when they are many."""
+        return self._projection(last_year, seeded_noise(seed, paths), drift_error)
+
+    def runs_wild(self) -> bool:
+        """Whether, in 50 years, a typical age's rate is half or twice what its past trend gives."""
+        first, last = int(self.years[0]), self.jump_off_year
+        central = self._projection(last + _YEARS_INSPECTED, no_noise)
+        trusted = self.ages <= self.last_trusted_age
+        start, now, end = (
+            np.log(central(year)[trusted].clip(1e-12))
+            for year in (first, last, last + _YEARS_INSPECTED)
+        )
+        expected = now + (now - start) * _YEARS_INSPECTED / max(last - first, 1)
+        return bool(np.sqrt(np.mean((end - expected) ** 2)) > np.log(2))
+
     def life_table(
         self, year: int | None = None, *, cohort: int | None = None, sex: str = "total"
     ) -> LifeTable:
@@ -93,14 +112,14 @@ class Fit(ABC):
         first_age = int(self.ages[0])
         return extend_rates(rates[: self.last_trusted_age + 1 - first_age], first_age)
 
-    def _projection(self, last_year: int, noise: Noise) -> Projection:
+    def _projection(self, last_year: int, noise: Noise, drift_error: bool = True) -> Projection:
         if last_year - self.jump_off_year > _LONGEST_HORIZON:
             raise InputError(
                 f"A forecast to {last_year} runs more than {_LONGEST_HORIZON} years past the "
                 f"data, which end in {self.jump_off_year}. Choose an earlier year."
             )
-        indices = self.indices(self.years)
-        return self.project(Shocks.draw(indices, self.jump_off_year, last_year, noise))
+        shocks = Shocks.draw(self.indices(self.years), self.jump_off_year, last_year, noise)
+        return self.project(shocks if drift_error else replace(shocks, trend=0 * shocks.trend))
 
     def _years_ahead(self, horizon: int, noise: Noise) -> Array:
         if horizon < 1:

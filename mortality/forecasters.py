@@ -135,11 +135,6 @@ class ShockedForecaster:
         )
 
 
-def default_forecaster(first_year: int | None = None) -> Forecaster:
-    """The forecaster that did best in the backtest: PAD-2."""
-    return PadForecaster(2, first_year)
-
-
 def _log_history(
     past: Futures, year: int, window: int, first_year: int | None, ages: slice
 ) -> Array:

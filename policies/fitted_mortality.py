@@ -25,7 +25,14 @@ from ..mortality.experience import Experience
 from ..mortality.fit import Fit
 from ..mortality.fitted_process import FittedProcess
 from ..mortality.forecasters import ModelForecaster
-from ..mortality.models.catalogue import COHORT_MODELS, Options, fit_all_ages, members_of
+from ..mortality.models.catalogue import (
+    COHORT_MODELS,
+    RUNS_WILD,
+    WITH_COHORT_TREND,
+    Options,
+    fit_all_ages,
+    members_of,
+)
 from ..mortality.process import Forecaster, MortalityProcess
 from .forecasts import ForecastRule
 from .mortality import MortalityRule
@@ -80,7 +87,10 @@ class _Source(Settings):
             with warnings.catch_warnings():
                 # As in a calibration, cells without deaths and years left out are expected.
                 warnings.simplefilter("ignore", DataWarning)
-                return self._fit(history, base_year)
+                fit = self._fit(history, base_year)
+            for note in (note for note in fit.notes if RUNS_WILD in note):
+                warnings.warn(f"{fit.label}: {note}", DataWarning, stacklevel=2)
+            return fit
         if is_json(Path(file)):
             return self._saved(file, sex)
         return self._fit(read_with_sex(file, sex, ReadOptions(**self.reading))[0], base_year)
@@ -135,16 +145,17 @@ class _Fitting(_Source):
         first = self.first_year or max(base_year - YEARS_FITTED, int(experience.years[0]))
         last = self.last_year or min(base_year - 1, int(experience.years[-1]))
         options = self._options()
-        if any(name in COHORT_MODELS for name, _ in members_of(self.model)):
+        names = {name for name, _ in members_of(self.model)}
+        if names.intersection(COHORT_MODELS):
             options["clip"] = COHORTS_CLIPPED
-        if any(name == "rh" for name, _ in members_of(self.model)):
+        if names.intersection(WITH_COHORT_TREND):
             # A cohort trend that offsets the period's fits the past, and runs wild in 50 years.
             options["cohort_trend"] = False
         fit = fit_all_ages(self.model, experience.select(years=(first, last)), **options)
         if not fit.converged:
             raise InputError(
                 f"The fit of '{self.model}' to {experience.label} in {first}-{last} did not "
-                "converge. Choose other years or another model; `pensionlab fit` shows more."
+                "converge. Choose other years or another model."
             )
         return fit
 

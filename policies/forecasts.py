@@ -66,7 +66,7 @@ class RefittedLeeCarterForecast(ForecastRule):
     """Lee and Carter's (1992) model, fitted anew each year to what the path has shown."""
 
     kind: Literal["lee_carter_refit"] = "lee_carter_refit"
-    window: int = Field(default=30, ge=5, le=100)
+    window: int = Field(default=20, ge=5, le=100)
     """The number of latest years that are fitted."""
 
     def forecaster(self, calibration: Calibration) -> Forecaster:
@@ -88,7 +88,10 @@ class PadForecast(ForecastRule):
 
 
 class AverageForecast(ForecastRule):
-    """The mean of several forecasts' log death rates."""
+    """The mean of several forecasts' log death rates.
+
+    By default PAD-2 and Lee-Carter on 20 years: the forecaster that `pensionlab backtest` chooses.
+    """
 
     kind: Literal["average"] = "average"
     of: tuple[ForecastRule, ...] = Field(

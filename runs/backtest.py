@@ -18,10 +18,11 @@ if TYPE_CHECKING:
 SELECTION = ("SWE", "DNK", "NOR", "FRATNP", "ITA", "NLD", "GBR_NP", "USA")
 """Palmer and Zhao's eight countries, on which the default model was chosen."""
 
-MODELS = ("period", "lc", "cbd", "apc", "pad1", "pad2", "pad3", "pad4", "pad2+lc:30")
+MODELS = ("period", "lc", "lc:20", "cbd", "apc", "pad1", "pad2", "pad3", "pad4", "pad2+lc:20")
 """The models that are compared unless others are named."""
 
 _LEAST_HISTORY = 20
+_MOST_PATHS = 20_000
 _COLUMNS = ("country", "model", "origin", "quantity", "realised", "forecast", "p05", "p95")
 
 
@@ -40,7 +41,8 @@ class Backtest:
     """No model sees the years before this one."""
     origins: tuple[int, int | None] = (1959, None)
     """The first and the last year from which to forecast. Each needs 20 years of history."""
-    step: int = 1
+    step: int = 3
+    """The years between origins. Neighbouring ones share nearly all their outcome."""
     horizon: int = 10
     interest: float = 0.02
     paths: int = 500
@@ -49,6 +51,10 @@ class Backtest:
     def __post_init__(self) -> None:
         for model in self.models:
             members_of(model)
+        if self.paths > _MOST_PATHS:
+            raise InputError(
+                f"A backtest takes at most {_MOST_PATHS:,} paths. A few hundred give a 90% band."
+            )
         if not self.models or min(self.step, self.horizon, self.paths) < 1 or self.seed < 0:
             raise InputError(
                 "A backtest needs a model, a step, a horizon and paths of at least 1, and a seed "
@@ -89,7 +95,7 @@ class Backtest:
     def _cases(self, table: Experience) -> Iterator[tuple[Experience, dict[str, float]]]:
         """For each origin, the only years that the models get, and what really followed."""
         start, end = max(self.first_year, int(table.years[0])), int(table.years[-1])
-        held = table.usable.any(axis=0)
+        held = table.usable.sum(axis=0) > 0
         rates = fill_gaps(table.rates.T).T
         first, last = self.origins
         for origin in range(first, min(last or end, end - 1) + 1, self.step):
@@ -156,6 +162,17 @@ def scores(forecasts: "pd.DataFrame", by: str = "group") -> "pd.DataFrame":
     )
     record = record.assign(error=np.sqrt(record["error"])).reset_index()
     return record.sort_values(["quantity", by], kind="stable", ignore_index=True)
+
+
+def choose(forecasts: "pd.DataFrame") -> str | None:
+    """Of the models with at most half of "lc"'s bias in cohort life expectancy, the most accurate.
+
+    Only the `SELECTION` counts. None if no model qualifies, or if "lc" was not among them.
+    """
+    record = scores(forecasts).query("quantity == 'cohort_life_expectancy' & group == 'selection'")
+    bias = dict(zip(record["model"], record["bias"].abs(), strict=True))
+    by_error = record.sort_values("error")["model"]
+    return next((model for model in by_error if bias[model] <= bias.get("lc", -1) / 2), None)
 
 
 def _years_lived(rates: Array) -> Array:

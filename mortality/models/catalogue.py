@@ -23,7 +23,7 @@ from .renshaw_haberman import renshaw_haberman
 from .table import table
 from .trend import palmer_alho_de_gosson, period
 
-DEFAULT_MODEL = "pad2"
+DEFAULT_MODEL = "pad2+lc:20"
 """What the name "default" stands for. docs/mortality.md shows how it was chosen."""
 
 _PARAMETRIC: dict[str, Callable[..., ParametricFit]] = {
@@ -44,6 +44,8 @@ MODELS = (*_PARAMETRIC, *_DIRECT, "default")
 """The names that `fit_model` takes."""
 
 COHORT_MODELS = ("apc", "m7", "rh")
+WITH_COHORT_TREND = ("m7", "rh")
+RUNS_WILD = "runs wild"
 _BY_LIKELIHOOD = ("lc", "cbd", "apc", "m7", "rh")
 _OLD_AGES = {"cbd": 60, "m7": 60, "apc": 55, "rh": 55} | {f"pad{v}": 65 for v in MEMORY}
 _ALIASES = {"leecarter": "lc", "renshawhaberman": "rh"}
@@ -62,7 +64,7 @@ class Options(TypedDict, total=False):
     """The number of refits to resampled deaths, which random paths then follow."""
     seed: int
     cohort_trend: bool
-    """For "rh": whether the cohort effect may have a trend, where the data can pin one down."""
+    """Whether the cohort effect may have a trend ("rh") or a cubic trend ("m7")."""
 
 
 @overload
@@ -90,6 +92,7 @@ def fit_all_ages(model: str, experience: Experience, **options: Unpack[Options])
     PAD 65-99, and are spliced onto Lee-Carter. Older ages follow Kannisto's law.
     """
     names = [name for name, _ in members_of(model)]
+    options["without"] = list(options.get("without", ()))  # An iterator must serve two fits.
     if names == ["table"]:
         return _announced(_fit(model, experience, options))
     youngest, oldest = int(experience.ages[0]), int(experience.ages[-1]) - experience.open_ended
@@ -112,6 +115,11 @@ def members_of(model: str) -> list[tuple[str, int | None]]:
     for part in model.split("+"):
         written, colon, window = (piece.strip() for piece in part.partition(":"))
         name = known.get(re.sub(r"[-_ ]", "", written.lower()))
+        if name is None and re.fullmatch(r"li.?lee|coherent.?(cohort)?", written.lower()):
+            raise InputError(
+                f"'{written}' is a model of several countries together. Fit it with "
+                f"`pensionlab fit-group {written}`; in a scenario it is a kind of its own."
+            )
         if name is None:
             raise InputError(f"There is no mortality model '{written}'. {suggest(written, MODELS)}")
         if colon and (name == "default" or not re.fullmatch(r"[1-9]\d{0,3}", window)):
@@ -131,8 +139,6 @@ def _fit(model: str, experience: Experience, options: Options) -> Fit:
     members = members_of(model)
     _check(model, {name for name, _ in members}, options)
     if left_out := list(options.get("without", ())):
-        # A one-shot iterator must still serve a second fit with the same options.
-        options["without"] = left_out
         experience = experience.without(left_out)
     fits = [_fit_one(name, window, experience, options) for name, window in members]
     return fits[0] if len(fits) == 1 else average(fits)
@@ -152,7 +158,7 @@ def _fit_one(name: str, window: int | None, experience: Experience, options: Opt
     fitter = _PARAMETRIC[name]
     if name in _BY_LIKELIHOOD:
         fitter = partial(fitter, clip=options.get("clip", 0))
-    if name == "rh":
+    if name in WITH_COHORT_TREND:
         fitter = partial(fitter, cohort_trend=options.get("cohort_trend", True))
     fit = fitter(experience)
     if options.get("jump_off") == "observed":
@@ -161,6 +167,14 @@ def _fit_one(name: str, window: int | None, experience: Experience, options: Opt
         note = (
             f"The fit of '{name}' did not converge, so its parameters and forecasts are not to be "
             "trusted. Leave out ages with few deaths, clip the outer cohorts, or use more years."
+        )
+        fit = replace(fit, notes=(*fit.notes, note))
+    elif name in COHORT_MODELS and fit.runs_wild():
+        trending = name in WITH_COHORT_TREND and options.get("cohort_trend", True)
+        note = (
+            f"The forecast of '{name}' {RUNS_WILD}: its cohort effect offsets the other terms in "
+            "the past, and no longer does in the future. Try other ages, years or models"
+            + (", or no cohort trend." if trending else ".")
         )
         fit = replace(fit, notes=(*fit.notes, note))
     if count := options.get("bootstrap"):
@@ -183,7 +197,7 @@ def _check(model: str, names: set[str], options: Options) -> None:
         (options.get("clip"), "clip cohorts", _BY_LIKELIHOOD),
         (options.get("bootstrap"), "be bootstrapped", tuple(_PARAMETRIC)),
         (jump_off == "fitted", "jump off from fitted rates", tuple(_PARAMETRIC)),
-        (options.get("cohort_trend") is False, "restrict a cohort trend", ("rh",)),
+        (options.get("cohort_trend") is False, "restrict a cohort trend", WITH_COHORT_TREND),
     ):
         if asked and names.isdisjoint(takers):
             raise InputError(

@@ -15,13 +15,17 @@ from .parametric import ParametricFit
 def cbd(experience: Experience, *, clip: int = 0) -> ParametricFit:
     """Cairns, Blake and Dowd (2006), for old ages: logit q = k1 + (x - mean age) k2."""
     cells = Cells.of(experience, "logit", clip).with_deaths_in_each("year")
-    return _logit_polynomial("cbd", cells, terms=2, cohorts=False)
+    return _logit_polynomial("cbd", cells, terms=2, moments=0)
 
 
-def m7(experience: Experience, *, clip: int = 0) -> ParametricFit:
-    """CBD with a quadratic term and a cohort effect, for old ages (Cairns et al. 2009)."""
+def m7(experience: Experience, *, clip: int = 0, cohort_trend: bool = True) -> ParametricFit:
+    """CBD with a quadratic term and a cohort effect, for old ages (Cairns et al. 2009).
+
+    Where logit q is cubic in age, as women's is, a cubic in gc stands in for that, and cannot be
+    carried forward. Without `cohort_trend`, gc may have no cubic part.
+    """
     cells = Cells.of(experience, "logit", clip).with_deaths_in_each("year", "cohort")
-    return _logit_polynomial("m7", cells, terms=3, cohorts=True)
+    return _logit_polynomial("m7", cells, terms=3, moments=3 if cohort_trend else 4)
 
 
 def apc(experience: Experience, *, clip: int = 0) -> ParametricFit:
@@ -49,8 +53,8 @@ def cohort_moments(terms: Terms, count: int) -> list[Array]:
     return [terms.only(gc=position**power) for power in range(count)]
 
 
-def _logit_polynomial(model: str, cells: Cells, terms: int, cohorts: bool) -> ParametricFit:
-    experience = cells.experience
+def _logit_polynomial(model: str, cells: Cells, terms: int, moments: int) -> ParametricFit:
+    experience, cohorts = cells.experience, moments > 0
     ages, years = experience.deaths.shape
     enough = np.bincount(cells.year, cells.deaths > 0, years) >= terms + cohorts
     if np.count_nonzero(enough) < 3:
@@ -76,6 +80,7 @@ def _logit_polynomial(model: str, cells: Cells, terms: int, cohorts: bool) -> Pa
     line = np.linalg.lstsq((bx[:, cells.age] * weights).T, logits * weights)[0]
     start = Terms(np.zeros(ages), bx, np.outer(line, np.ones(years)), np.zeros(cells.cohort_count))
     free = start.only(kt=enough, gc=cohorts * seen_cohorts(cells))
-    solution = maximise(cells, start, free, cohort_moments(start, terms * cohorts))
-    constraints = "sum(gc) = sum(c gc) = sum(c^2 gc) = 0" if cohorts else "none"
+    solution = maximise(cells, start, free, cohort_moments(start, moments))
+    sums = ("sum(gc)", "sum(c gc)", "sum(c^2 gc)", "sum(c^3 gc)")[:moments]
+    constraints = " = ".join([*sums, "0"]) if cohorts else "none"
     return ParametricFit.of(model, cells, solution, constraints, cohorts)

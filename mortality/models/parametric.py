@@ -15,8 +15,6 @@ from ..shocks import Shocks
 from .cells import Cells, Link, inverse_link
 from .newton import Solution, Terms
 
-_WIDEST_COHORT_EFFECT = 2.0
-
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ParametricFit(Fit):
@@ -66,12 +64,6 @@ class ParametricFit(Fit):
             header["notes"] += (
                 f"Few live to the oldest ages, so life tables and simulations replace the fitted "
                 f"rates above {header['last_trusted_age']} by Kannisto's law.",
-            )
-        if gc is not None and np.nanmax(gc) - np.nanmin(gc) > _WIDEST_COHORT_EFFECT:
-            header["notes"] += (
-                f"The cohort effect of '{model}' is very large and offsets the other terms, so "
-                "forecasts may run wild. Look at them first. Fewer ages or clipped cohorts help"
-                + (", as does a cohort effect without trend." if model == "rh" else "."),
             )
         return cls(
             model=model,
