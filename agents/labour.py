@@ -9,6 +9,8 @@ from ..mortality.arrays import MAX_AGE, Array
 from .economy import Assumptions
 from .groups import Groups
 
+STYLISED_EARNINGS = {16: 0.4, 25: 0.72, 35: 1.03, 45: 1.1, 55: 1.1, 65: 1.05}
+
 
 @dataclass(frozen=True, eq=False)
 class Careers:
@@ -27,7 +29,8 @@ class Careers:
             active = calibration.participation_by_age()[groups.sex]
         employment = active * (1 - assumed.unemployment) * (ages >= assumed.entry_age)
         level = groups.earnings * np.array([assumed.female_earnings, 1.0])[groups.sex]
-        earnings = level[:, None] * interpolate(assumed.earnings, ages)
+        profile = assumed.earnings or calibration.earnings or STYLISED_EARNINGS
+        earnings = level[:, None] * interpolate(profile, ages)
         return cls(employment[..., None], earnings[..., None])
 
 

@@ -1,5 +1,6 @@
 """Building a country's calibration from a data folder, or from the user's own tables."""
 
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -7,17 +8,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..mortality import MAX_AGE, SEXES, death_probabilities, no_noise
+from ..mortality import MAX_AGE, SEXES, Experience, no_noise
 from ..mortality.arrays import Array
 from ..mortality.errors import InputError
 from .calibrate_mortality import calibrate_mortality
-from .calibration import FERTILE_AGES, Calibration
+from .calibrate_own import OwnTables
+from .calibrate_people import LOWEST_OPEN_AGE, at_birthdays, fertility_curve
+from .calibration import Calibration
 from .countries import COUNTRIES, CREDITS
 from .folder import data_folder, hmd_experience
-from .reading.experience import read_experience
 from .reading.options import ReadOptions
-from .reading.population import read_population
-from .reading.profiles import read_fertility
 from .reading.table import read_table
 
 MIGRATION_PATTERNS = 3
@@ -34,32 +34,33 @@ def calibrate(
     mortality: str | Path | None = None,
     population: str | Path | None = None,
     fertility: str | Path | None = None,
+    earnings: str | Path | None = None,
     gdp: float | None = None,
     currency: str | None = None,
     options: ReadOptions | None = None,
 ) -> Calibration:
     """Fit the calibration of the country with this code in the data folder's tables.
 
-    `mortality`, `population`, `fertility` and `gdp` stand in for the folder's. With all four, no
-    folder is read, and the country has no migration and a stylised participation by age.
+    `mortality`, `population`, `fertility` and `gdp` stand in for the folder's. With all four and
+    no `data`, no folder is read, and the country has no migration and a stylised participation by
+    age. `earnings` is a table of mean earnings by age, for which the folder has no counterpart.
     """
     code = country.strip().upper()
+    if not re.fullmatch(r"\w[\w -]{0,39}", code):
+        raise InputError(
+            f"'{country:.60}' cannot be a country's code. Give a few letters, such as SE, and "
+            "name your tables with --mortality, --population and --fertility."
+        )
+    if currency and gdp is None:
+        raise InputError("--currency names the unit of --gdp, and converts nothing. Give both.")
     known_name, hmd_code = COUNTRIES.get(code, (code, code))
-    own = all(given is not None for given in (mortality, population, fertility, gdp))
-    folder = _Folder(
-        None if own and data is None else data_folder(Path(data) if data else None), code
-    )
-    if mortality is None:
-        women, men = (hmd_experience(folder.required_path, hmd_code, sex) for sex in SEXES)
-        folder.credits.append(CREDITS["hmd"])
-    else:
-        women, men = (read_experience(mortality, sex, options) for sex in SEXES)
-    fitted, mortality_note = calibrate_mortality((women, men), base_year)
+    alone = data is None and None not in (mortality, population, fertility, gdp)
+    folder = _Folder(None if alone else data_folder(data), code)
+    own = OwnTables(base_year, options or ReadOptions())
+    experience = own.mortality(mortality) if mortality else folder.mortality(hmd_code)
+    fitted, mortality_note = calibrate_mortality(experience, base_year)
     rates = fitted.process().simulate(base_year, no_noise).rates(base_year)[..., 0]
-    if population is None:
-        mid_year = folder.population(base_year)
-    else:
-        mid_year = [_own_population(population, sex, base_year, options) for sex in SEXES]
+    people = own.population(population, rates) if population else folder.people(base_year, rates)
     money, unit = (gdp, "currency units") if gdp is not None else folder.gdp(base_year)
     table = {
         "code": code,
@@ -67,63 +68,17 @@ def calibrate(
         "base_year": base_year,
         "currency": currency or unit,
         "gdp": money,
-        "population": [_at_birthdays(*pair) for pair in zip(mid_year, rates, strict=True)],
+        "population": people,
         "participation": folder.participation(base_year),
         "mortality": fitted,
-        "fertility": folder.fertility(base_year)
-        if fertility is None
-        else _own_fertility(fertility, base_year, options),
+        "fertility": own.fertility(fertility) if fertility else folder.fertility(base_year),
         "migration": folder.migration(base_year),
+        "earnings": own.earnings(earnings) if earnings else None,
+        "notes": [mortality_note, *own.notes, *folder.notes],
+        "sources": list(dict.fromkeys([*folder.credits, *own.files])),
     }
-    files = [f"The user's file {Path(f).name}" for f in (mortality, population, fertility) if f]
-    notes = {
-        "notes": [mortality_note, *folder.notes],
-        "sources": [*dict.fromkeys(folder.credits), *files],
-    }
-    return Calibration.parse(table | notes, f"the calibration of {code}")
-
-
-def _at_birthdays(mid_year: Array, rates: Array) -> list[float]:
-    """Counts on 1 July by completed age, the last open, as those reaching each age in the year."""
-    top = min(len(mid_year) - 1, MAX_AGE)
-    living = np.cumprod(np.insert(1 - death_probabilities(rates[top:-1].astype(float)), 0, 1))
-    by_age = np.concatenate([mid_year[:top], mid_year[top:].sum() * living / living.sum()])
-    reaching = (by_age + np.insert(by_age[:-1], 0, by_age[0])) / 2
-    return [float(f"{count:.4g}") for count in reaching]
-
-
-def _own_population(source: str | Path, sex: str, year: int, options: ReadOptions | None) -> Array:
-    table = read_population(source, sex, options, on="mid-year")
-    if table.index[0] != 0 or table.index[-1] < 80:
-        raise InputError(f"{source} must hold the population at all ages from 0 to 80 or more.")
-    if year not in table and list(table) != [0]:
-        raise InputError(
-            f"{source} has no population for {year}; its last year is {table.columns[-1]}. "
-            "Give one of its years as --base-year."
-        )
-    return table[year if year in table else 0].to_numpy(float)
-
-
-def _own_fertility(
-    source: str | Path, base_year: int, options: ReadOptions | None
-) -> dict[str, Any]:
-    table = read_fertility(source, options).fillna(0)
-    years = [year for year in table if year >= base_year] or [table.columns[-1]]
-    return _fertility_curve(
-        table[years].rename(columns={0: base_year}).rename(lambda age: age + 0.5)
-    )
-
-
-def _fertility_curve(rates: pd.DataFrame) -> dict[str, Any]:
-    """From births per woman by exact age (rows) and year (columns)."""
-    ages, total = rates.index.to_numpy(float)[:, None], rates.sum()
-    mean = (rates * ages).sum() / total
-    spread = np.sqrt((rates * (ages - mean.to_numpy()) ** 2).sum() / total)
-    return {
-        "total": total.round(3).to_dict(),
-        "mean_age": mean.clip(FERTILE_AGES.start, FERTILE_AGES.stop - 1).round(2).to_dict(),
-        "spread": round(float(spread.mean()), 2),
-    }
+    own.check_options_were_used()
+    return Calibration.parse(table, f"the calibration of {code}")
 
 
 @dataclass
@@ -135,9 +90,10 @@ class _Folder:
     notes: list[str] = field(default_factory=list)
     credits: list[str] = field(default_factory=list)
 
-    @property
-    def required_path(self) -> Path:
-        return self.path or data_folder(None)
+    def mortality(self, hmd_code: str) -> tuple[Experience, Experience]:
+        women, men = (hmd_experience(data_folder(self.path), hmd_code, sex) for sex in SEXES)
+        self.credits.append(CREDITS["hmd"])
+        return women, men
 
     def rows(self, file: str, columns: list[str], instead: str | None = None) -> pd.DataFrame:
         """The country's rows. They are required if there is an option to give `instead`."""
@@ -157,16 +113,17 @@ class _Folder:
             self.credits.append(CREDITS["oecd" if "oecd" in file else file.split("/")[0]])
         return rows
 
-    def population(self, year: int) -> list[Array]:
+    def people(self, year: int, rates: Array) -> list[list[float]]:
         rows = self.rows("wpp2024/population_1july_single_age.csv", ["age", *SEXES], "--population")
         rows = rows.loc[rows["year"] == year].sort_values("age")
-        if list(rows["age"]) != list(range(max(len(rows), 81))):
+        if list(rows["age"]) != list(range(max(len(rows), LOWEST_OPEN_AGE + 1))):
             raise InputError(
                 f"The population table does not have {self.code} in {year} at every single age "
-                "from 0 to 80 or more. Choose another --base-year, or give --population."
+                f"from 0 to {LOWEST_OPEN_AGE} or more. Choose another --base-year, or give "
+                "--population."
             )
         self.notes.append(f"Population: counts for 1 July {year}, moved to birthdays.")
-        return [rows[sex].to_numpy(float) for sex in SEXES]
+        return [at_birthdays(rows[sex].to_numpy(float), rates[at]) for at, sex in enumerate(SEXES)]
 
     def fertility(self, base_year: int) -> dict[str, Any]:
         totals = self.rows(
@@ -176,11 +133,13 @@ class _Folder:
         pattern = self.rows(file, ["age", "percent_of_tfr"], "--fertility")
         middle = pattern["age"].str.extract(r"(\d+)")[0].astype(int) + 2.5
         shares = pattern.assign(age=middle).pivot_table("percent_of_tfr", "age", "year")
-        years = [year for year in shares if year in totals.index]
+        years: list[Any] = shares.columns.intersection(totals.index).tolist()
         years = [year for year in years if year >= base_year][::5] or years[-1:]
         self.notes.append("Fertility: the total rate every five years, on a normal curve by age.")
-        curve = _fertility_curve(shares[years] / shares[years].sum() * totals.loc[years, "tfr"])
-        return curve | {"boys_per_girl": round(float(totals.loc[years, "srb"].mean()), 3)}
+        curve = fertility_curve(shares[years] / shares[years].sum() * totals.loc[years, "tfr"])
+        return curve | {
+            "boys_per_girl": round(float(totals["srb"].loc[years].to_numpy(float).mean()), 3)
+        }
 
     def migration(self, base_year: int) -> list[dict[str, Any]]:
         """A total that changes sign hides flows of both signs, so one age pattern is not enough."""
@@ -213,7 +172,7 @@ class _Folder:
         )
         return patterns
 
-    def participation(self, base_year: int) -> list[dict[int, float]]:
+    def participation(self, base_year: int) -> list[dict[Any, float]]:
         file = "econ/oecd_participation_rate_age_sex.csv"
         rows = self.rows(file, ["sex", "age", "participation_rate"])
         # A zero is a missing value. The group 65+ is mostly retired, so is left out.

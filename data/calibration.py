@@ -100,6 +100,8 @@ class Calibration(Settings):
     mortality: MortalityCalibration
     fertility: FertilityCalibration
     migration: tuple[MigrationPattern, ...] = ()
+    earnings: dict[int, PositiveFloat] | None = Field(default=None, min_length=1)
+    """Relative earnings at some ages, if the country has a profile of its own."""
     notes: tuple[str, ...] = ()
     sources: tuple[str, ...] = ()
 

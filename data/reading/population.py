@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ...mortality.arrays import SEXES
 from ...mortality.errors import InputError
 from .labels import OPEN
 from .options import ReadOptions, Source, check_sex
@@ -20,6 +21,8 @@ from .schedule import (
     warn_of_groups,
 )
 from .text import warn
+
+_PEOPLE = ("population", "exposure")
 
 
 def read_population(
@@ -37,9 +40,30 @@ def read_population(
     check_sex(sex)
     if on not in ("1-january", "mid-year"):
         raise InputError(f"A population is given on '1-january' or at 'mid-year', not '{on}'.")
-    records = read_records(source, options or ReadOptions())
-    records = only_measure(records, "population", "exposure")
-    schedules = counted_on(read_schedules(records, sex, counts=True), on, records)
+    records = only_measure(read_records(source, options or ReadOptions()), *_PEOPLE)
+    return _table(counted_on(read_schedules(records, sex, counts=True), on, records), records)
+
+
+def read_as_counted(source: Source, options: ReadOptions) -> list[tuple[pd.DataFrame, str]]:
+    """For women and for men, `read_population` on the file's own day, and that day.
+
+    A count on 31 December is that of the next 1 January.
+    """
+    records = only_measure(read_records(source, options), *_PEOPLE)
+    if not set(SEXES) <= set(records.frame["sex"]):
+        raise InputError(
+            f"{records.name} does not give women and men apart. Give it a column 'sex', or the "
+            "columns 'female' and 'male'."
+        )
+    tables = []
+    for sex in SEXES:
+        schedules = read_schedules(records, sex, counts=True)
+        day = "mid-year" if _stated_day(schedules, records) in ("", "mid-year") else "1-january"
+        tables.append((_table(counted_on(schedules, day, records), records), day))
+    return tables
+
+
+def _table(schedules: Schedules, records: Records) -> pd.DataFrame:
     warn_of_groups(schedules, records.name)
     parted = {year: {g: one[g] for g in partition(one)} for year, one in schedules.years.items()}
     tops = {low for one in parted.values() for low, high in one if high == OPEN}
@@ -81,10 +105,7 @@ def by_age_and_year(years: dict[int, dict[int, float]], name: str) -> pd.DataFra
 
 def counted_on(schedules: Schedules, wanted: str, records: Records) -> Schedules:
     """The counts moved to 1 January or to mid-year."""
-    if records.measures == {"exposure"}:
-        stated = "mid-year"
-    else:
-        stated = records.options.counted_on or schedules.counted_on
+    stated = _stated_day(schedules, records)
     if not stated:
         warn(
             f"{records.name} does not say when in the year the population was counted, so "
@@ -112,6 +133,12 @@ def counted_on(schedules: Schedules, wanted: str, records: Records) -> Schedules
             f"interpolate to {wanted}. The counts were used as they are, half a year out."
         )
     return replace(schedules, years=dict(sorted((moved | lone).items())))
+
+
+def _stated_day(schedules: Schedules, records: Records) -> str:
+    if records.measures == {"exposure"}:
+        return "mid-year"
+    return records.options.counted_on or schedules.counted_on
 
 
 def _mean(first: Schedule, second: Schedule) -> Schedule:

@@ -7,7 +7,7 @@ from ...mortality.errors import InputError
 from .labels import OPEN
 from .options import ReadOptions, Source, check_sex
 from .population import by_age_and_year, only_measure
-from .records import read_records
+from .records import Records, read_records
 from .schedule import Schedules, partition, read_schedules, spread, warn_of_groups
 from .text import warn
 
@@ -50,6 +50,17 @@ def read_earnings(
     """
     check_sex(sex)
     records = only_measure(read_records(source, options or ReadOptions()), "earnings")
+    return _earnings(records, sex)
+
+
+def read_earnings_by_sex(source: Source, options: ReadOptions) -> dict[str, pd.DataFrame]:
+    """`read_earnings` for each of female, male and total that the source holds."""
+    records = only_measure(read_records(source, options), "earnings")
+    held = set(records.frame["sex"]) & {"female", "male", "total"}
+    return {sex: _earnings(records, sex) for sex in sorted(held or ["total"])}
+
+
+def _earnings(records: Records, sex: str) -> pd.DataFrame:
     schedules = read_schedules(records, sex, counts=False, plain=True)
     return _single_ages(schedules, _WORKING_AGES, records.name)
 

@@ -31,6 +31,14 @@ _INDICATOR_NAME = words(r"indic\w* measures? element series variable funciones s
 _LABEL = "by "  # the prefix of the columns that hold the file's other keys
 
 
+class UnknownColumnError(InputError):
+    """--where names a column that this file lacks, and another file may have."""
+
+    def __init__(self, message: str, column: str = "") -> None:
+        super().__init__(message)
+        self.column = column
+
+
 @dataclass(frozen=True, eq=False)
 class Records:
     """A row for each figure: its `age` and `text` as written, `sheet`, `row`, and `_UNSTATED`."""
@@ -265,9 +273,10 @@ def _check_conditions(
     for column, value in options.where.items():
         matches = [texts for key, texts in offered.items() if fold(key) == fold(column)]
         if not matches and not companion:
-            raise InputError(
+            raise UnknownColumnError(
                 f"{name} has no column '{column}' for --where to choose by. "
-                f"{suggest(column, offered)}"
+                f"{suggest(column, offered)}",
+                column,
             )
         held = set().union(*matches)
         if matches and fold(str(value)) not in map(fold, held):

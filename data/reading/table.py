@@ -155,7 +155,7 @@ def _notes(body: Cells, candidates: np.ndarray) -> np.ndarray:
     """The rows that are remarks: comment lines, and the prose that ends a table."""
     notes = each(lambda text: text.startswith("# "), body[:, 0], bool)
     rows = np.flatnonzero(candidates & ~notes)
-    numeric = each(is_number, body[rows[:1]], bool).any(axis=0)
+    numeric = np.asarray(each(is_number, body[rows[:1]], bool).any(axis=0))
     for row in rows[:0:-1]:
         texts = [text for text in body[row] if text]
         prose = texts[0].count(" ") > 1 or (numeric[0] and not read_age(texts[0]))

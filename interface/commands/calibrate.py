@@ -8,10 +8,9 @@ import typer
 from ...data.calibrate import calibrate as fit_calibration
 from ...data.calibration import Calibration
 from ...data.reading.options import ReadOptions
-from ...mortality.errors import InputError
 from ..progress import say
 from ._options import Data
-from ._reading import with_read_options
+from ._reading import file_to_write, with_read_options
 
 
 @with_read_options
@@ -25,6 +24,7 @@ def calibrate(
     ] = None,
     population: Annotated[Path | None, typer.Option(help="People by sex and age.")] = None,
     fertility: Annotated[Path | None, typer.Option(help="Births per woman, by age.")] = None,
+    earnings: Annotated[Path | None, typer.Option(help="Mean earnings, by age.")] = None,
     gdp: Annotated[float | None, typer.Option(help="GDP in the base year, in full units.")] = None,
     currency: Annotated[str | None, typer.Option(help="The currency of --gdp.")] = None,
     out: Annotated[
@@ -45,19 +45,12 @@ def calibrate(
         mortality=mortality,
         population=population,
         fertility=fertility,
+        earnings=earnings,
         gdp=gdp,
         currency=currency,
         options=reading,
     )
-    file = out or Path(f"{calibration.code}.json")
-    file = file / f"{calibration.code}.json" if file.is_dir() else file
-    if file.exists():
-        try:
-            Calibration.load(str(file.absolute()))
-        except InputError:
-            raise InputError(
-                f"{file} is not an earlier calibration. Give --out a new name."
-            ) from None
+    file = file_to_write(out, f"{calibration.code}.json", Calibration.load, "calibration")
     calibration.save(file)
     for note in calibration.notes:
         typer.echo(note)

@@ -160,7 +160,7 @@ def test_futures_survive_pickling_and_being_read(model, base):
 
 
 def test_bad_requests_name_the_remedy(model, base):
-    with pytest.raises(InputError, match="no country 'SE'. It holds A, B, C, D"):
+    with pytest.raises(InputError, match=r"no country 'SE'\. It holds A, B, C, D"):
         model.fit.process("SE", base)
     with pytest.raises(InputError, match="Did you mean 'female'"):
         model.fit.population("A", "females")
