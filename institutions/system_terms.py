@@ -5,6 +5,7 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from ..agents.economy import Assumptions
+from ..agents.gradient import bundled_classes
 from ..agents.groups import SocialClass
 from ..data.calibration import Calibration
 from ..data.settings import Settings
@@ -44,8 +45,10 @@ class SystemTerms(Settings):
     """The true mortality."""
     population: PopulationRule = Field(default_factory=ProjectedPopulation)
     """The opening population, births and migration."""
-    groups: dict[Name, SocialClass] = Field(default={}, max_length=MAX_CLASSES)
-    """Classes by income or occupation, by name. Without them, the groups are the two sexes."""
+    groups: Annotated[dict[Name, SocialClass], BeforeValidator(bundled_classes)] = Field(
+        default={}, max_length=MAX_CLASSES
+    )
+    """Classes by income or occupation, by name, or "us_income_quintiles". Unset: the two sexes."""
     economy: Assumptions = Field(default_factory=Assumptions)
     """Prices, wages, work and returns."""
     retirement_age: RetirementRule = Field(default_factory=FixedRetirementAge)

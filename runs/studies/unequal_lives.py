@@ -1,0 +1,147 @@
+"""Who pays whom under a unisex divisor, separate pools, account sharing and joint annuities."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...mortality import MAX_AGE, SEXES
+from ...simulation import PensionModel, Scenario
+from ...simulation.transfers import implicit_transfers, total_absolute_indicator
+from ..exhibits import Chart, Exhibit, Table, Text
+from ..stationary import textbook_on
+from ..study import Quantity, Study, StudyOptions
+
+OPTIONS = ()
+RETIREMENT, FEMALE_EARNINGS = 65, 0.8
+
+
+def _pools(by: bool | str) -> dict[str, Any]:
+    return {"divisor": {"by_group": by, "weights": "capital"}, "inheritance_by_group": by}
+
+
+DESIGNS = {
+    "unisex": ("One pool", _pools(False)),
+    "by_sex": ("Pools by sex", _pools("sex")),
+    "by_class": ("Pools by income", _pools("class")),
+    "by_group": ("Pools by both", _pools(True)),
+    "two_tier": ("Two tiers", _pools(False) | {"flat_share": 0.15}),
+    "sharing": ("Account sharing", _pools(False) | {"partners": {"sharing": 1.0}}),
+    "joint": ("Joint annuities", _pools(False) | {"partners": {"survivor_share": 0.6}}),
+}
+
+
+def run(options: StudyOptions) -> Study:
+    """Follow one cohort through its life under each design."""
+    tables = {}
+    for key, (label, scheme) in DESIGNS.items():
+        options.progress(label)
+        tables[key] = _transfers(scheme)
+    figures = {key: _summary(table) for key, table in tables.items()}
+    summary = pd.DataFrame(figures).T
+    quantities = [
+        Quantity("unisex_gain_of_women_18_22", _paper_example(), 0.1, "share"),
+        *(
+            Quantity(f"{name}_{key}", figures[key][name], None, "share")
+            for name in figures["unisex"]
+            for key in DESIGNS
+        ),
+    ]
+    source = "Palmer and Zhao de Gosson de Varennes (2019), section 5"
+    return Study(
+        "Unequal lives in one pension pool", source, quantities, _exhibits(tables, summary)
+    )
+
+
+def _transfers(scheme: dict[str, Any]) -> pd.DataFrame:
+    textbook = Scenario.load("textbook")
+    born = textbook.start_year - textbook.economy.entry_age
+    settings = {
+        "groups": "us_income_quintiles",
+        "mortality.unisex": False,
+        "economy.female_earnings": FEMALE_EARNINGS,
+        "end_year": born + MAX_AGE,
+        "schemes.ndc": scheme,
+    }
+    return implicit_transfers(PensionModel(textbook.with_settings(settings)).run(), born)
+
+
+def _summary(table: pd.DataFrame) -> dict[str, float]:
+    women = table.loc[table.index.str.startswith("female")].sum()
+    men, whole = table.sum() - women, table.sum()
+    return {
+        "total_absolute_indicator": total_absolute_indicator(table),
+        "subsidy_women": women["transfer"] / (women["benefits"] - women["transfer"]),
+        "subsidy_poorest_men": table["subsidy"]["male/lowest"],
+        "lifetime_benefit_gap": (women["benefits"] / women["members"])
+        / (men["benefits"] / men["members"])
+        - 1,
+        "benefits_over_contributions": whole["benefits"] / whole["contributions"],
+    }
+
+
+def _paper_example() -> float:
+    """What a woman gains from a unisex divisor, if women draw 22 pensions and men 18."""
+    qx = np.zeros((len(SEXES), MAX_AGE + 1))
+    qx[0, RETIREMENT + 21 :] = qx[1, RETIREMENT + 17 :] = 1
+    pensions = []
+    for by_group in (False, True):
+        scheme = {"divisor": {"norm": 0, "by_group": by_group}, "indexation": {"norm": 0}}
+        model = PensionModel(textbook_on(qx, {"schemes.ndc": scheme}))
+        model.step()
+        pensions.append(model.country.cohort(model.start_year - RETIREMENT).accounts["ndc"].pension)
+    return float(pensions[0][0] / pensions[1][0] - 1)
+
+
+def _exhibits(tables: dict[str, pd.DataFrame], summary: pd.DataFrame) -> list[Exhibit]:
+    labels = {key: label for key, (label, _) in DESIGNS.items()}
+    subsidies = pd.DataFrame({labels[key]: table["subsidy"] for key, table in tables.items()})
+    subsidies = subsidies.round(10) + 0.0
+    by_sex = pd.DataFrame(
+        {
+            name: subsidies["One pool"].filter(regex=f"^{sex}/").rename(lambda g: g.split("/")[1])
+            for sex, name in zip(SEXES, ("Women", "Men"), strict=True)
+        }
+    )
+    columns = {
+        "total_absolute_indicator": "Total absolute indicator",
+        "subsidy_women": "Subsidy to women",
+        "subsidy_poorest_men": "Subsidy to the poorest men",
+        "lifetime_benefit_gap": "Women's lifetime benefits against men's",
+        "benefits_over_contributions": "Benefits over contributions",
+    }
+    overview = (summary.round(10) + 0.0).rename(index=labels, columns=columns)
+    return [
+        Text(
+            "One cohort works from 25 to 65 in a stationary population with Swedish mortality. "
+            "Each sex is split into five income classes, whose gaps in mortality are fitted to "
+            "US data (Chetty and others, 2016) and are not Sweden's own. Earnings are stylised, "
+            f"and women earn {1 - FEMALE_EARNINGS:.0%} less than men.\n\n"
+            "A group's subsidy is its lifetime benefits over its contributions, less one, both "
+            "discounted at the notional return. A negative subsidy is a tax. In one pool, the "
+            "groups share both the divisor and the survivor dividend.\n\n"
+            "Two tiers credit 15% of contributions equally to all. Under sharing and joint "
+            "annuities, 70% have a partner of their own age and class, and a survivor keeps 60% "
+            "of the partner's pension. These three designs have one pool."
+        ),
+        Chart(
+            "In one pool, short lives pay for long ones",
+            by_sex,
+            "Income quintile",
+            "Subsidy (+) or tax (-)",
+            kind="bar",
+            percent=True,
+        ),
+        Table(
+            "What each design moves",
+            overview.rename_axis("Design").reset_index(),
+            "The indicator is the mean size of the groups' taxes and subsidies. The last column "
+            "is for the whole cohort: no design creates money.",
+            tuple(columns.values()),
+        ),
+        Table(
+            "Each group's subsidy or tax",
+            subsidies.rename_axis("Group").reset_index(),
+            percent=tuple(labels.values()),
+        ),
+    ]
