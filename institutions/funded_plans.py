@@ -1,0 +1,66 @@
+"""When the workers of a funded scheme plan to retire, and what they expected a year ago."""
+
+import numpy as np
+
+from ..agents import Country
+from ..agents.state import Stateful
+from ..mortality.arrays import MAX_AGE, Array
+from ..policies.life_cycle import Plan, Prospects, RetirementLink
+from ..policies.planned_retirement import PLANNED_DELAY
+from ..policies.sharing_contract import Exposure
+
+
+class Plans(Stateful):
+    """A cohort plans on the retirement age in force, plus its delay, less that of today's retirees.
+
+    Arrays are shaped (group, age, path), by the age at the next valuation.
+    """
+
+    def __init__(self, country: Country) -> None:
+        self.country = country
+        self.delay: Array = np.zeros_like(country.alive)
+        """The years that shocks have added to each cohort's working life."""
+        self.retirees_delay: Array = np.zeros_like(country.alive[:, :1])
+        self.expected: Array = np.zeros((len(Plan._fields), *self.delay.shape))
+        """Each cohort's `Plan`, or zeros where it has none."""
+        self._next: Array = np.zeros(0)
+
+    def open_year(self) -> None:
+        """Start on next year's plans."""
+        self._next = np.zeros_like(self.expected)
+
+    def revise(
+        self,
+        prospects: Prospects,
+        ahead: Prospects,
+        capital: Array,
+        contributions: Array,
+        link: RetirementLink,
+    ) -> Exposure:
+        """Give a cohort's exposure to these prospects, and plan its next year on those `ahead`."""
+        age = prospects.age
+        before = Plan(*self.expected[:, :, age, None])
+        shock, moved = prospects.revalue(before, capital, contributions, link)
+        member = (before.annuity > 0) & (shock.wealth > 0) & (shock.means > 0)
+        delay = self.delay[:, age, None]
+        delay += member * (moved - before.retirement_age)
+        if age < MAX_AGE:
+            planned = self.country.retirement_age[:, None] - self.retirees_delay + delay
+            self._next[:, :, age + 1, None] = ahead.plan(planned, years_on=1)
+        return Exposure(member * shock.wealth, member * shock.means, member * shock.cost)
+
+    def years_to_work(self, ages: slice) -> Array:
+        """The years that these ages had left to work before this year's shock."""
+        return Plan(*self.expected).retirement_age[:, ages] - np.arange(MAX_AGE + 1)[ages, None]
+
+    def close_year(self, youngest: int, link: RetirementLink) -> None:
+        """Move on a year, and make known the delay of those who are next to retire."""
+        country = self.country
+        self.expected, self._next = self._next, np.zeros(0)
+        self.delay[:, 1:] = self.delay[:, :-1].copy()
+        # Entrants take over the delay of those just ahead, as the same news has reached them.
+        self.delay[:, : youngest + 1] = self.delay[:, youngest + 1, None]
+        retiring = country.retirement_age[:, None].astype(int)
+        self.retirees_delay = np.take_along_axis(self.delay, retiring, axis=1)
+        if link != "fixed" or self.delay.any():
+            country.history.put(country.year, **{PLANNED_DELAY: self.retirees_delay[:, 0]})

@@ -1,0 +1,189 @@
+"""The value of a member's pension and contributions, and how retirement answers a shock.
+
+Broeders, Mehlkopf and van Ool (2018), sections 3.3 and 4.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..agents.sums import per_head
+from ..mortality.annuity_ladder import unpaid_share
+from ..mortality.arrays import MAX_AGE, Array
+from ..mortality.life_table import death_probabilities
+from .sharing_contract import Exposure
+
+RetirementLink = Literal["fixed", "partial", "full"]
+LATEST_RETIREMENT = 90
+"""No link moves retirement beyond this age."""
+
+
+class Basis(NamedTuple):
+    """What a valuation assumes, apart from mortality."""
+
+    pension_growth: float
+    """One plus the yearly rise of pensions, over one plus interest."""
+    wage_growth: float
+    """The same for wages."""
+    earnings: Array
+    """What a member who has not retired earns, relative to today's wage, (group, age, 1)."""
+    payments_per_year: int = 1
+    notice: int = 0
+    """The coming years in which retirement is settled already."""
+
+
+class Plan(NamedTuple):
+    """One member's future, each shaped (group, 1, path)."""
+
+    retirement_age: Array
+    annuity: Array
+    """The value of a pension of 1 a year from that age: equation 17."""
+    earnings: Array
+    """The value of what is earned until then."""
+    years_retired: Array
+    """Life expectancy at that age."""
+
+
+@dataclass(frozen=True, eq=False)
+class Prospects:
+    """The future of those of one age, on death rates shaped (group, that age on, path).
+
+    The ladders have a rung for each whole age of retirement, from this one to 111. Between rungs
+    they are straight, as part of a cohort retires at each of the two ages.
+    """
+
+    age: int
+    rates: Array
+    basis: Basis
+
+    @cached_property
+    def _living(self) -> Array:
+        surviving = np.ones((len(self.rates), self.rates.shape[1] + 1, self.rates.shape[2]))
+        surviving[:, 1:] -= death_probabilities(self.rates)
+        surviving[:, -1] = 0
+        return np.cumprod(surviving, axis=1, out=surviving)
+
+    @cached_property
+    def _annuities(self) -> Array:
+        paid, living = self._living[:, :-1], self._living
+        if unpaid := unpaid_share(self.basis.payments_per_year):
+            paid = paid - unpaid * (paid - living[:, 1:])
+        return _from_each_age(paid * self._powers(self.basis.pension_growth))
+
+    @cached_property
+    def _earnings(self) -> Array:
+        yearly = self.basis.earnings[:, self.age :] * self._powers(self.basis.wage_growth)
+        ladder = np.zeros_like(self._living)
+        np.cumsum(self._living[:, :-1] * yearly, axis=1, out=ladder[:, 1:])
+        return ladder
+
+    @cached_property
+    def _years(self) -> Array:
+        return per_head(_from_each_age(self._living[:, :-1]), self._living) - 0.5
+
+    @property
+    def annuity(self) -> Array:
+        """The value of a pension of 1 a year from now, (group, 1, path)."""
+        return self._annuities[:, :1]
+
+    def plan(self, retirement_age: Array, years_on: int = 0) -> Plan:
+        """The future of a member who retires at this age, as it will look if nothing surprises."""
+        age = np.maximum(retirement_age, self.age + years_on)
+        ladders = (self._annuities, self._earnings, self._years)
+        annuity, earnings, years = (self._between_rungs(ladder, age) for ladder in ladders)
+        then, basis = slice(years_on, years_on + 1), self.basis
+        living = self._living[:, then]
+        return Plan(
+            age,
+            per_head(annuity, living * basis.pension_growth**years_on),
+            per_head(earnings - self._earnings[:, then], living * basis.wage_growth**years_on),
+            years,
+        )
+
+    def revalue(
+        self, before: Plan, savings: Array, contributions: Array, link: RetirementLink
+    ) -> tuple[Exposure, Array]:
+        """What these prospects do to workers who had that plan, and their new retirement age.
+
+        `contributions` is what the cohort pays for each unit of relative earnings. A "partial" link
+        keeps the pension as planned, and a "full" one keeps the expected years in retirement.
+        """
+        wealth = savings + contributions * before.earnings
+        pension = per_head(wealth, before.annuity)
+        age = before.retirement_age
+        if link == "partial":
+            surplus = savings + contributions * self._earnings - pension * self._annuities
+            age = np.where(wealth > 0, self._moved(age, surplus), age)
+        elif link == "full":
+            age = self._moved(age, before.years_retired - self._years)
+        annuity = self._between_rungs(self._annuities, age)
+        means = savings + contributions * self._between_rungs(self._earnings, age)
+        return Exposure(wealth, means, pension * annuity), age
+
+    def _moved(self, planned: Array, rising: Array) -> Array:
+        """The age at which this ladder passes zero, for those who can still change their plan."""
+        notice = self.basis.notice
+        rungs = rising[:, notice : max(LATEST_RETIREMENT - self.age, 0) + 1]
+        if rungs.shape[1] < 2:
+            return planned
+        whole = np.count_nonzero(rungs[:, 1:-1] < 0, axis=1, keepdims=True)
+        below, above = _rung_and_next(rising, notice + whole)
+        age = self.age + notice + whole + np.clip(per_head(-below, above - below), 0, 1)
+        return np.where((planned > self.age) & (planned >= self.age + notice), age, planned)
+
+    def _between_rungs(self, ladder: Array, age: Array) -> Array:
+        years = np.clip(age - self.age, 0, MAX_AGE - self.age)
+        whole = years.astype(int)
+        below, above = _rung_and_next(ladder, whole)
+        return below + (years - whole) * (above - below)
+
+    def _powers(self, growth: float) -> Array:
+        return growth ** np.arange(MAX_AGE + 1.0 - self.age)[:, None]
+
+
+def mature_fund(
+    ages: range,
+    members: Array,
+    expected: Callable[[int], Array],
+    shocked: Callable[[int], Array],
+    basis: Basis,
+    retirement_age: Array,
+    link: RetirementLink,
+) -> tuple[Exposure, Array]:
+    """The exposure and the retirement ages, (group, cohort, state), of a fund in a steady state.
+
+    `members` is (group, age 0-110). `expected` and `shocked` give the death rates of those of an
+    age, (group, age on, 1 or state). An entrant's contributions just buy the planned pension, and
+    each older cohort has saved for the same pension in its own wages.
+    """
+    entrant = Prospects(ages[0], expected(ages[0]), basis).plan(retirement_age)
+    parts = []
+    for age in ages:
+        before = Prospects(age, expected(age), basis).plan(retirement_age)
+        behind = (basis.pension_growth / basis.wage_growth) ** (age - ages[0])
+        heads = members[:, age, None, None]
+        savings = heads * (behind * entrant.earnings / entrant.annuity * before.annuity)
+        savings -= heads * before.earnings
+        after = Prospects(age, shocked(age), basis)
+        exposure, moved = after.revalue(before, savings, heads, link)
+        parts.append((exposure, np.broadcast_to(moved, exposure.cost.shape)))
+    exposures, retirement_ages = zip(*parts, strict=True)
+    return Exposure.joined(exposures), np.concatenate(retirement_ages, axis=1)
+
+
+def _from_each_age(yearly: Array) -> Array:
+    """Sums from each age on, and a last rung of zero. A running sum keeps a path's bits its own."""
+    ladder = np.zeros((len(yearly), yearly.shape[1] + 1, yearly.shape[2]))
+    np.cumsum(yearly[:, ::-1], axis=1, out=ladder[:, -2::-1])
+    return ladder
+
+
+def _rung_and_next(ladder: Array, rung: NDArray[np.intp]) -> tuple[Array, Array]:
+    """Two neighbouring values, (group, 1, path). Quicker than `take_along_axis`, twice."""
+    groups, rungs, paths = ladder.shape
+    places = (np.arange(groups)[:, None, None] * rungs + rung) * paths + np.arange(paths)
+    return ladder.take(places), ladder.take(places + paths)
