@@ -4,6 +4,7 @@ from ..mortality.errors import DataWarning, InputError
 from .comparison import Comparison, compare
 from .model import PensionModel
 from .monte_carlo import simulate
+from .plan import Plan, balance
 from .results import Results
 from .scenario import Scenario
 from .scheduler import Phase, Scheduler
@@ -15,9 +16,11 @@ __all__ = [
     "InputError",
     "PensionModel",
     "Phase",
+    "Plan",
     "Results",
     "Scenario",
     "Scheduler",
+    "balance",
     "compare",
     "simulate",
     "sweep",
