@@ -33,7 +33,7 @@ class Assumptions(Settings):
     """The share in the labour force at some ages, for both sexes. Unset: the calibration's."""
     earnings: dict[Age, Annotated[Number, Field(gt=0)]] | None = Field(default=None, min_length=1)
     """Relative earnings at some ages, joined by straight lines. Give the whole profile. Unset: the
-    calibration's, or else a hump (0.4 at 16, 0.72 at 25, 1.03 at 35, 1.1 at 45-55 and 1.05 at 65)."""
+    calibration's, or else a hump: 0.4 at 16, 0.72 at 25, 1.03 at 35, 1.1 at 45-55, 1.05 at 65."""
     female_earnings: Number = Field(default=0.87, gt=0, le=3)
     """A woman's earnings over a man's of the same age."""
     inflation_volatility: Volatility = 0.0

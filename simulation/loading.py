@@ -17,7 +17,7 @@ MAX_BYTES = 5_000_000
 
 _TEXT_OR_PER_CENT = re.compile(
     r'''"""[\s\S]*?"""|\'\'\'[\s\S]*?\'\'\'|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|#.*'''
-    r"|(?P<number>(?<![\w.])[-+]?\d+(?:[.,]\d+)?[ \t]*%)"
+    r"|(?P<number>(?<![\w.])[-+]?\d+(?:[.,]\d+)?[ \t\u00a0\u202f]*%)|(?P<space>[\u00a0\u202f])"
 )
 
 
@@ -59,8 +59,11 @@ def scenario_from_table(table: dict[str, Any], name: str, chain: tuple[Path, ...
 
 
 def parse_toml(text: str, name: str) -> dict[str, Any]:
-    """TOML, in which a bare 16% is also allowed."""
-    quoted = _TEXT_OR_PER_CENT.sub(lambda m: f'"{m[0]}"' if m["number"] else m[0], text)
+    """TOML, in which a bare 16% and the no-break spaces of a web page are also allowed."""
+    quoted = _TEXT_OR_PER_CENT.sub(
+        lambda found: f'"{found[0]}"' if found["number"] else " " if found["space"] else found[0],
+        text,
+    )
     try:
         return tomllib.loads(quoted)
     except RecursionError:

@@ -87,7 +87,7 @@ def read_age(text: str) -> tuple[int, int] | None:
     """The first and last age of a label such as `65`, `1-4`, `Y_GE85` or `under 1 year`."""
     if len(text) > 50:
         return None
-    plain = re.sub(r"(?<=\S) ?[(\[]\w{1,2}[)\]]$", "", fold(text))
+    plain = re.sub(r"(?<=\S) ?[(\[]\w{1,2}[)\]]$", "", fold(_whole(text)))
     plain = " ".join(_AGE_FILLER.sub(" ", plain).split())
     if plain in ("open", "open-ended class"):
         return AFTER_THE_REST, OPEN
@@ -114,8 +114,16 @@ def read_age(text: str) -> tuple[int, int] | None:
     return None
 
 
+def _whole(text: str) -> str:
+    """A whole number without its exponent, as NumPy's savetxt writes even ages and years."""
+    if re.fullmatch(r"[0-9](\.[0-9]+)?[eE]\+0{1,2}[0-3]", text) and float(text).is_integer():
+        return str(int(float(text)))
+    return text
+
+
 def read_period(text: str) -> Period | None:
     """The year of a cell that holds nothing else: `2019`, `1991/93`, `1924+`, a date."""
+    text = _whole(text)
     plain = re.sub(r"^([12])[ ,.'](\d{3})$", r"\1\2", fold(text))
     if re.fullmatch(r"\d{4}[-+]", plain):
         period = find_period(plain[:4])

@@ -149,7 +149,8 @@ def _blocks(sheet: Sheet, column: int) -> list[Block]:
     for row in np.union1d(breaks, np.flatnonzero(is_data & ~np.append(False, is_data[:-1]))):
         if not is_data[row]:
             label = cells[row, column]
-            if not blocks or not _has_figures(cells[row], column):
+            headed = bool(blocks) or (bool(waiting) and is_age_name(cells[waiting[-1], column]))
+            if not headed or not _has_figures(cells[row], column):
                 if blocks or not _is_sum(label) or not _has_figures(cells[row], column):
                     waiting.append(row)
             elif not label and row and _continues(cells, row, column):

@@ -78,17 +78,17 @@ _THOUSANDS = words(r"thousands? ths tausend tsd milliers migliaia miles '000s? 0
 _DATES = {
     "1-january": words(
         r"(?<!\d)0?1(st|er|o)?\.?[_-]?(de_|of_)?(jan|gennaio|enero)\w* jan\w*\.?_1(st)?(?!\d)"
-        r" (?<![\d.])0?1[./]0?1[./]\d{4} \d{4}-01-01 (start|beginning)_of_(the_)?year pjan\w*"
+        r" (?<![\d.])0?1[./]0?1[./]\d{4} \d{4}[-/]01[-/]01 (start|beginning)_of_(the_)?year pjan\w*"
         r" population_size.*methods_protocol"  # the HMD's counts
     ),
     "mid-year": words(
         r"mid.?(year|\d{4}) (?<!\d)0?1(st)?\.?[_-]?jul\w* july_1(st)?(?!\d) 30(th)?\.?_?jun\w*"
-        r" \d{4}-(07-01|06-30) 30[./]0?6[./]\d{4} (?<![\d.])0?1\.0?7\.\d{4} ^\d{4}[.,]5$"
+        r" \d{4}[-/](07.01|06.30) 30[./]0?6[./]\d{4} (?<![\d.])0?1\.0?7\.\d{4} ^\d{4}[.,]5$"
         r" (average|mean)_population medelfolkmangd"
     ),
     "31-december": words(
-        r"31(st)?\.?[_-]?(de_)?d[ei][cz]\w* dec\w*_31 31[./]12[./]\d* 12/31/\d{4} \d{4}-12-31"
-        r" end_of_(the_)?year year.end"
+        r"31(st)?\.?[_-]?(de_)?d[ei][cz]\w* dec\w*_31 31[./]12[./]\d* 12/31/\d{4} "
+        r"\d{4}[-/]12[-/]31 end_of_(the_)?year year.end"
     ),
 }
 # What follows these words is about the file, not about its numbers.

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...mortality.errors import InputError
-from .labels import OPEN
+from .labels import OPEN, read_age
 from .options import ReadOptions, Source, check_sex
 from .population import by_age_and_year, only_measure
 from .records import Records, read_records
@@ -25,7 +25,7 @@ def read_fertility(source: Source, options: ReadOptions | None = None) -> pd.Dat
     records = only_measure(read_records(source, options), "fertility")
     sex = "female" if "female" in set(records.frame["sex"]) else "total"
     schedules = read_schedules(records, sex, counts=False)
-    table = _single_ages(schedules, _FERTILE_AGES, records.name)
+    table = _single_ages(schedules, _FERTILE_AGES, records)
     total = float(np.median(table.sum()))
     fewest, most = _CHILDREN_PER_WOMAN
     stated = set(records.frame["per"]) != {1} or options.per
@@ -62,12 +62,12 @@ def read_earnings_by_sex(source: Source, options: ReadOptions) -> dict[str, pd.D
 
 def _earnings(records: Records, sex: str) -> pd.DataFrame:
     schedules = read_schedules(records, sex, counts=False, plain=True)
-    return _single_ages(schedules, _WORKING_AGES, records.name)
+    return _single_ages(schedules, _WORKING_AGES, records)
 
 
-def _single_ages(means: Schedules, limits: tuple[int, int], name: str) -> pd.DataFrame:
+def _single_ages(means: Schedules, limits: tuple[int, int], records: Records) -> pd.DataFrame:
     """Ungroup figures that are means over their age groups."""
-    warn_of_groups(means, name)
+    warn_of_groups(means, records.name)
     years = {}
     for year, schedule in means.years.items():
         totals = {}
@@ -76,4 +76,9 @@ def _single_ages(means: Schedules, limits: tuple[int, int], name: str) -> pd.Dat
             last = max(limits[1], low) if high == OPEN else high
             totals[first, last] = schedule[low, high] * (last - first + 1)
         years[year] = spread(totals)
-    return by_age_and_year(years, name)
+    table = by_age_and_year(years, records.name)
+    for label in records.frame["age"].unique():
+        low, high = read_age(label) or (0, OPEN)
+        if 0 <= high < table.index[0] or low > table.index[-1]:
+            warn(f"{records.name} has no figure for age {label}, which was left out.")
+    return table

@@ -127,7 +127,10 @@ def _decode_unmarked(content: bytes, name: str) -> str:
     except UnicodeDecodeError:
         codec = _code_page(content)
     if codec is None:
-        raise _binary(name)
+        raise InputError(
+            f"{name} is not a text file, or is in a code page that cannot be recognised. Save it "
+            "again as UTF-8 text; for a table you can also give --encoding."
+        )
     warn(
         f"{name} is not UTF-8, and was read as {codec}. If its letters come out wrong, save it "
         "as UTF-8; for a table you can also give --encoding."

@@ -96,7 +96,8 @@ def test_a_country_of_ones_own_runs(tables, capsys):
     first = pd.read_csv("run/summary.csv").query("year == 2025").set_index("metric")
     assert set(first["country"]) == {"XY"}
     assert first.loc["gdp", "mean"] == pytest.approx(4e11)
-    assert first.loc["population", "mean"] == pytest.approx(np.sum(country.population))
+    at_mid_year = np.sum(country.population) - first.loc["births", "mean"] / 2
+    assert first.loc["population", "mean"] == pytest.approx(at_mid_year)
     by_sex = life_expectancy(true_rates(np.arange(65, 111)[:, None], 2025, np.array([0, 1])))
     assert by_sex[1] < first.loc["life_expectancy_65", "mean"] < by_sex[0]
 

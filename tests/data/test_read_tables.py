@@ -65,7 +65,10 @@ def test_the_size_limit_holds_before_reading_and_after_unpacking(file):
 @pytest.mark.parametrize(
     ("labels", "ages"),
     [
-        (["65", "65.0", "Y65", "65 years", "65 Jahre", "Age 65", "X65", "65 år"], (65, 65)),
+        (
+            ["65", "65.0", "6.5e+01", "Y65", "65 years", "65 Jahre", "Age 65", "X65", "65 år"],
+            (65, 65),
+        ),
         (["Y_LT1", "<1", "Under 1 year", "unter 1 Jahr", "moins d'1 an"], (0, 0)),
         (["Y_GE85", "85+", "85 and over", "85 ans ou plus", "85 y más años", "≥85"], (85, OPEN)),
         (["Y5-9", "5 to 9", "5\u20139", "5 bis unter 10 Jahre", "De 5 a 9 años"], (5, 9)),
@@ -145,6 +148,7 @@ def people(title):
     [
         ("Population on 1 January", "1-january", {2019: 100, 2020: 120}),
         ("Population on 1 January", "mid-year", {2019: 110}),
+        ("Population, 2019/12/31", "1-january", {2020: 100, 2021: 120}),
         ("Mid-year population", "1-january", {2020: 110}),
         ("Bevölkerung am 31.12.", "1-january", {2020: 100, 2021: 120}),
         ("Population at 1 July, in thousands", "mid-year", {2019: 100_000, 2020: 120_000}),
@@ -183,6 +187,22 @@ def test_grouped_fertility_keeps_its_total(file):
     assert rates.sum() == pytest.approx(5 * 0.325 + 10 * 0.006)
     with pytest.raises(InputError, match="holds births"):
         read_fertility(file(text.replace(" per 1000 women", "")))
+
+
+def test_a_first_row_that_is_lost_is_named(file):
+    rest = "".join(f"{age},0.075\n" for age in range(21, 40))
+    with pytest.warns(DataWarning, match="no figure for age 20"):
+        read_fertility(file(f"age,fertility rate\n20,n/a\n{rest}"))
+    with pytest.warns(DataWarning, match="row 2 was left out"):
+        read_fertility(file(f"age,fertility rate\n#REF!,0.075\n{rest}"))
+    with pytest.raises(InputError, match="row 2: 'about 20' is not an age"):
+        read_fertility(file(f"age,fertility rate\nabout 20,0.075\n{rest}"))
+
+
+def test_a_table_as_numpy_saves_it(tmp_path):
+    rows = [(2019, age, 0.075) for age in range(20, 40)]
+    np.savetxt(tmp_path / "rates.csv", rows, delimiter=",", header="year,age,asfr")
+    assert read_fertility(tmp_path / "rates.csv")[2019].sum() == pytest.approx(1.5)
 
 
 def test_earnings_by_sex(file):
