@@ -117,9 +117,7 @@ class AverageForecaster:
             raise InputError("An average needs something to average. Give at least one forecaster.")
 
     def cohort_rates(self, past: Futures, year: int, age: int) -> Array:
-        rates = (member.cohort_rates(past, year, age) for member in self.members)
-        total = sum((np.log(each.clip(_LEAST_RATE)) for each in rates), np.zeros(1))
-        return np.exp(total / len(self.members))
+        return geometric_mean([member.cohort_rates(past, year, age) for member in self.members])
 
 
 @dataclass(frozen=True)
@@ -133,6 +131,11 @@ class ShockedForecaster:
         return shocked_rates(
             self.forecaster.cohort_rates(past, year, age), shock_factor(self.shock)
         )
+
+
+def geometric_mean(rates: list[Array]) -> Array:
+    """The rates whose logs are the mean of these ones'."""
+    return np.exp(sum((np.log(each.clip(_LEAST_RATE)) for each in rates), np.zeros(1)) / len(rates))
 
 
 def _log_history(

@@ -127,8 +127,6 @@ class _Fitting(_Source):
     """The last year that is fitted. Unset: the last with data before the run."""
     without: tuple[Year, ...] = tuple(PANDEMIC)
     """The years that are left out."""
-    jump_off: Literal["fitted", "observed"] | None = None
-    """The rates that the forecast starts from. Unset: the fitted ones, if the model has such."""
 
     @field_validator("model")
     @classmethod
@@ -160,10 +158,7 @@ class _Fitting(_Source):
         return fit
 
     def _options(self) -> Options:
-        options = Options(without=self.without)
-        if self.jump_off:
-            options["jump_off"] = self.jump_off
-        return options
+        return Options(without=self.without)
 
 
 class FittedMortality(MortalityRule, _Fitting):
@@ -174,6 +169,8 @@ class FittedMortality(MortalityRule, _Fitting):
     """
 
     kind: Literal["fitted"] = "fitted"
+    jump_off: Literal["fitted", "observed"] = "fitted"
+    """The last year's rates, from which the forecast starts. PAD always takes the observed."""
     bootstrap: int = Field(default=0, ge=0, le=10_000)
     """The number of refits to resampled deaths. Each path follows one of them."""
 
@@ -183,6 +180,8 @@ class FittedMortality(MortalityRule, _Fitting):
     def _options(self) -> Options:
         options = super()._options()
         options["bootstrap"] = self.bootstrap
+        if self.jump_off == "observed":
+            options["jump_off"] = self.jump_off
         return options
 
 

@@ -16,8 +16,10 @@ from ..mortality.forecasters import (
     PadForecaster,
     PeriodForecaster,
     ShockedForecaster,
+    geometric_mean,
 )
 from ..mortality.process import Forecaster, Futures
+from ..mortality.solvency import shock_factor, shocked_rates
 from .rule import Rule
 
 if TYPE_CHECKING:
@@ -104,6 +106,10 @@ class AverageForecast(ForecastRule):
     def forecaster(self, calibration: Calibration) -> Forecaster:
         return AverageForecaster(tuple(member.forecaster(calibration) for member in self.of))
 
+    def cohort_rates(self, known: "Outlook", age: int) -> Array:
+        # Asked as rules, since the yardstick has no forecaster.
+        return geometric_mean([member.cohort_rates(known, age) for member in self.of])
+
 
 class SolvencyForecast(ForecastRule):
     """Another forecast with every death probability cut by 20%, or raised by 15%.
@@ -120,6 +126,9 @@ class SolvencyForecast(ForecastRule):
     def forecaster(self, calibration: Calibration) -> Forecaster:
         return ShockedForecaster(self.of.forecaster(calibration), self.shock)
 
+    def cohort_rates(self, known: "Outlook", age: int) -> Array:
+        return shocked_rates(self.of.cohort_rates(known, age), shock_factor(self.shock))
+
 
 class PerfectForecast(ForecastRule):
     """A yardstick that no scheme could use: the rates that the cohort will really meet.
@@ -131,8 +140,8 @@ class PerfectForecast(ForecastRule):
 
     def forecaster(self, calibration: Calibration) -> Forecaster:
         raise InputError(
-            "The forecast 'perfect' reads the future, and cannot be part of another forecast. "
-            "Use it alone."
+            "The forecast 'perfect' reads the future, and this rule needs one that is made from "
+            "the past. Choose another kind."
         )
 
     def cohort_rates(self, known: "Outlook", age: int) -> Array:

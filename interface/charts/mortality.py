@@ -7,11 +7,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
+from ...mortality.annuity_ladder import annuity_ladder
 from ...mortality.arrays import Array
 from ...mortality.errors import InputError
 from ...mortality.experience import Experience
 from ...mortality.fit import Fit
-from ...mortality.life_table import life_expectancy
+from ...mortality.life_table import death_probabilities
 from ...mortality.models.composite import CompositeFit
 from ...mortality.models.parametric import ParametricFit
 from . import style
@@ -110,7 +111,9 @@ def life_expectancy_fan(fit: Fit, horizon: int = 50, paths: int = 1000, seed: in
     figure, axes = style.new_figure(f"Life expectancy at {age} by {_name(fit)}", "Year", "Years")
     years = np.arange(fit.years[0], fit.jump_off_year + horizon + 1)
     futures = fit.random_futures(years[-1], paths, seed)
-    lived = (life_expectancy(fit.closed(futures(year))[age - fit.ages[0] :]) for year in years)
+    rates = (fit.closed(futures(year))[None, age - fit.ages[0] :] for year in years)
+    # As in a simulation, life ends at 110.
+    lived = (annuity_ladder(death_probabilities(each), 1.0, np.inf)[0, 0] for each in rates)
     bands = np.stack([np.percentile(each, _PERCENTILES) for each in lived])
     _fan(axes, years, bands.T, style.BLUE, "Fitted, then the median")
     _name_bands(axes, style.BLUE)

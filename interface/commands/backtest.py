@@ -64,11 +64,13 @@ def backtest(
     with progress_bar("Backtest") as progress:
         forecasts = design.run(tables, progress)
     record, by_country = scores(forecasts), scores(forecasts, "country")
-    titles = _titles(design)
+    titles = {
+        name: title for name, title in _titles(design).items() if name in set(record["quantity"])
+    }
     verdict = _verdict(choose(forecasts))
-    shown = [_table(record, quantity, titles[quantity]) for quantity in record["quantity"].unique()]
+    shown = [_table(record, name, title) for name, title in titles.items()]
     parts: list[Exhibit] = [Text(f"{_KEY}\n\n{verdict}"), *shown]
-    parts += [_chart(by_country, name, titles[name]) for name in record["quantity"].unique()]
+    parts += [_chart(by_country, name, title) for name, title in titles.items()]
     subtitle = f"{', '.join(forecasts['country'].unique())}; {sex}; ages {ages}."
     files = {"scores.csv": record, "countries.csv": by_country, "forecasts.csv": forecasts}
     page = render("How the models would have done", subtitle, parts)

@@ -60,7 +60,11 @@ class AveragedFit(CompositeFit):
         rows = [self.ages - member.ages[0] for member in self.members]
 
         def projection(year: int) -> Array:
-            weights = drawn if year > self.jump_off_year else [1 / len(rows)] * len(rows)
+            # A member with a short window has nothing to say of the years before it.
+            begun = np.array(
+                [member.years[0] <= max(year, self.years[0]) for member in self.members]
+            )
+            weights = drawn if year > self.jump_off_year else begun / begun.sum()
             logs = [
                 np.log(each(year)[row].clip(1e-12))
                 for each, row in zip(projections, rows, strict=True)

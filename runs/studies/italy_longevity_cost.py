@@ -61,7 +61,9 @@ _STAND_IN = f"""\
 The paper's individual records are not public. These retirees have its counts by year, one first \
 pension in real terms, and ages spread normally around {_MEAN_AGE} with a standard deviation of \
 {_AGE_SPREAD}. The level of underestimation depends on the ages, so the paper's figures are not to \
-be expected, only their order. Give --table FILE for retirees of your own."""
+be expected, only their order. By year the two differ too: the paper's Lee-Carter falls short \
+most for the retirees of 1994, and ours for the earliest, who are followed longest. Give --table \
+FILE for retirees of your own."""
 
 
 def run(options: StudyOptions) -> Study:
