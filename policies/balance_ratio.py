@@ -73,9 +73,9 @@ def turnover_duration(known: Outlook) -> PathArray:
     """
     paid_in, age_paid_in = _paying_in(known)
     drawn, age_drawn = _paying_out(known)
-    share = known.country.groups.share[:, None]
-    waiting = share * (paid_in * per_head(age_drawn, drawn) - age_paid_in)
-    return per_head(sum(waiting, np.zeros(1)), sum(share * paid_in, np.zeros(1)))
+    waiting = paid_in * per_head(age_drawn, drawn) - age_paid_in
+    entry = known.country.working_ages.start
+    return per_head(known.pooled(waiting, entry), known.pooled(paid_in, entry))
 
 
 def _paying_in(known: Outlook) -> Array:
