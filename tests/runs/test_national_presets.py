@@ -1,0 +1,72 @@
+"""The national presets, and their study against the 2024 Ageing Report."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from pensionlab.runs.exhibits import Text
+from pensionlab.runs.study import run_study
+from pensionlab.simulation import PensionModel, Scenario
+
+PRESETS = (
+    *("sweden", "italy", "norway", "poland", "latvia", "germany"),
+    *("finland", "spain", "netherlands", "portugal", "france", "japan"),
+)
+
+
+@pytest.fixture
+def commission(reference_dir):
+    table = pd.read_csv(reference_dir / "official" / "ar2024_pension_spending.csv")
+    return table.set_index(["country", "year"]).gross_public_pensions_pct_gdp / 100
+
+
+@pytest.fixture(scope="module")
+def study():
+    return run_study("ageing-report")
+
+
+@pytest.mark.parametrize("country", [None, "US", "LT"])
+@pytest.mark.parametrize("preset", PRESETS)
+def test_it_opens_without_a_jump_in_any_country(preset, country):
+    """A cohort of claimants too many or too few would move spending by about 5%."""
+    settings = {"end_year": 2027} | ({"country": country} if country else {})
+    results = PensionModel(Scenario.load(preset, settings), paths=2).run()
+    growth = np.diff(np.log(results.mean("expenditure_gdp")))
+    assert abs(growth[0] - growth[1]) < 0.025
+    assert abs(growth[0]) < (0.05 if country else 0.025)
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_it_says_what_it_models_and_what_is_not_verified(preset):
+    description = Scenario.load(preset).description
+    assert description.startswith("Models")
+    assert "Leaves out" in description
+    assert "Not verified" in description
+
+
+@pytest.mark.parametrize(
+    "preset",
+    ["italy", "poland", "germany", "finland", "spain", "netherlands", "portugal", "france"],
+)
+def test_it_opens_at_observed_spending(preset, commission):
+    """To the 0.1 points of GDP in which the report prints it."""
+    scenario = Scenario.load(preset, {"end_year": 2025})
+    spending = PensionModel(scenario).run().mean("expenditure_gdp")[2025]
+    assert spending == pytest.approx(commission[scenario.country, 2022], abs=0.001)
+
+
+def test_the_study_quotes_the_report(study, commission):
+    quoted = study.results().dropna()
+    assert len(quoted) == 25
+    for name, published in zip(quoted.quantity, quoted.published, strict=True):
+        preset, _, year = name.split("_")
+        assert published == pytest.approx(commission[Scenario.load(preset).country, int(year)])
+
+
+def test_the_study_explains_each_gap_beyond_the_aim(study):
+    table = study.results().set_index("quantity").filter(like="spending_2050", axis=0)
+    missed = table.index[(table.value - table.published).abs() > 0.015]
+    headings = [each.heading for each in study.exhibits if isinstance(each, Text)]
+    explained = [heading.split(":")[0].lower() for heading in headings if "2050" in heading]
+    assert explained == [name.split("_")[0] for name in missed]
+    assert study["countries_within_aim_2050"] == len(table) - len(missed)
