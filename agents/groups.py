@@ -10,6 +10,7 @@ from pydantic import Field
 
 from ..data.settings import Number, Settings, Share
 from ..mortality.arrays import MAX_AGE, SEXES, Array
+from ..mortality.life_table import death_probabilities
 from .sums import per_head
 
 GRADIENT_AGES = (40, 100)
@@ -62,8 +63,10 @@ class Groups:
         living = np.tile(shares, (len(SEXES), 1))
         for age in range(MAX_AGE + 1 if classes else 0):
             by_age[..., age] = living / living.sum(axis=1, keepdims=True)
-            relative[..., age] /= (by_age[..., age] * relative[..., age]).sum(axis=1, keepdims=True)
-            living = living * np.exp(-rates[:, age, None] * relative[..., age])
+            nation = rates[:, age, None]
+            relative[..., age] = _adding_up(relative[..., age], by_age[..., age], nation)
+            surviving = 1 - death_probabilities(nation * relative[..., age])
+            living = by_age[..., age] * np.maximum(surviving, 1e-12)
         return cls(
             names=tuple(names),
             sex=np.repeat(np.arange(len(SEXES)), len(kinds)),
@@ -105,3 +108,17 @@ class Groups:
         if len(self) == len(SEXES):
             return by_sex
         return by_sex[self.sex] * self.mortality[:, first_age:, None].astype(by_sex.dtype)
+
+
+def _adding_up(relative: Array, shares: Array, nation: Array) -> Array:
+    """Scale relative rates (sex, class) so that the classes' deaths are the nation's.
+
+    The mean of q = m / (1 + m/2) must match, not that of m, so this takes a few Newton steps.
+    """
+    relative = relative / (shares * relative).sum(axis=1, keepdims=True)
+    for _ in range(4):
+        at_risk = 1 / (1 + nation * relative / 2)
+        missing = 1 / (1 + nation / 2) - (shares * relative * at_risk).sum(axis=1, keepdims=True)
+        slope = (shares * relative * at_risk**2).sum(axis=1, keepdims=True)
+        relative = relative * (1 + missing / slope)
+    return relative

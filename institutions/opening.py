@@ -82,7 +82,7 @@ def _rights_per_head(scheme: Scheme, steady: Outlook, retired: Array) -> Array:
     """What a year earns one member of each cohort at the base year's wages, (group, age)."""
     country = scheme.country
     # Credits that are shared between groups depend on the groups' sizes.
-    sizes = np.maximum(country.groups.share_by_age, 1e-12)
+    sizes = np.maximum(country.alive[..., 0], 1e-9)
     members = (sizes * (1 - retired))[..., None]
     careers = country.careers
     earnings = members * careers.employment * careers.relative_earnings

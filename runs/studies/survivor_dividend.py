@@ -1,5 +1,6 @@
 """How much longer life the survivor dividend can pay for, in Latvia, Poland and Sweden."""
 
+import warnings
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,7 +8,7 @@ import pandas as pd
 
 from ...data.calibration import interpolate
 from ...data.folder import data_folder, hmd_experience
-from ...mortality import MAX_AGE, Experience, LifeTable, fit_model, period_table
+from ...mortality import MAX_AGE, DataWarning, Experience, LifeTable, fit_model, period_table
 from ...mortality.arrays import Array
 from ...simulation import PensionModel
 from ..dividend_cover import DividendCover
@@ -100,7 +101,8 @@ def run(options: StudyOptions) -> Study:
             pd.DataFrame(patterns, ages),
             "Age",
             "b(x)",
-            note="Poisson fits to ages 0-100: 20 years for Latvia and Poland, 50 for Sweden.",
+            note="Poisson fits to ages 0-100: 20 years for Latvia and Poland, 50 for Sweden. "
+            "Above 95, few deaths make the estimates noisy.",
         ),
         *curves,
         *growth,
@@ -119,9 +121,12 @@ def _liquidity(qx: Array, divisor: float | None = None) -> float:
 
 
 def _pattern(experience: Experience, year: int, span: int) -> Array:
-    """b(x) from the retirement age to 110, level above the oldest age that is fitted."""
-    fit = fit_model("lc", experience.select((0, OLDEST_FITTED), (year - span + 1, year)))
-    return np.pad(fit.bx[0], (0, MAX_AGE - OLDEST_FITTED), mode="edge")[RETIREMENT:]
+    """b(x) from retirement to 110. The last fitted ages are noisy, so their mean goes on."""
+    with warnings.catch_warnings():
+        # A small country has years in which no child of some age dies.
+        warnings.simplefilter("ignore", DataWarning)
+        fit = fit_model("lc", experience.select((0, OLDEST_FITTED), (year - span + 1, year)))
+    return np.pad(fit.bx[0], (0, MAX_AGE - OLDEST_FITTED), "mean", stat_length=6)[RETIREMENT:]
 
 
 def _figures(now: _Case, then: _Case, bx: Array) -> dict[str, float]:
@@ -204,7 +209,7 @@ def _curves(name: str, cover: DividendCover, bx: Array, ages: pd.Index) -> Chart
         case = replace(cover, wage_growth=growth, indexation=indexation)
         falls[f"Wages {growth:.0%}, pensions {indexation:.0%}"] = case.lee_carter_fall(bx)
     return Chart(
-        f"{name}: the fall in mortality that is covered (figures 1.2, 1.3)",
+        f"{name}: the fall covered (figures 1.2, 1.3)",
         pd.DataFrame({label: fall[: len(ages)] for label, fall in falls.items()}, ages),
         "Age",
         "Fall in log mortality",

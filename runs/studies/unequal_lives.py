@@ -42,7 +42,7 @@ def run(options: StudyOptions) -> Study:
     quantities = [
         Quantity("unisex_gain_of_women_18_22", _paper_example(), 0.1, "share"),
         *(
-            Quantity(f"{name}_{key}", figures[key][name], None, "share")
+            Quantity(f"{name}_{key}", round(figures[key][name], 12) + 0.0, None, "share")
             for name in figures["unisex"]
             for key in DESIGNS
         ),
