@@ -2,7 +2,9 @@
 
 from .calibrate import calibrate
 from .calibration import Calibration
+from .coherent import load_coherent, save_coherent
 from .folder import data_folder, hmd_experience
+from .group import fit_group
 from .reading.experience import read_experience
 from .reading.options import ReadOptions
 from .reading.population import read_population
@@ -15,11 +17,14 @@ __all__ = [
     "ReadOptions",
     "calibrate",
     "data_folder",
+    "fit_group",
     "hmd_experience",
+    "load_coherent",
     "read_earnings",
     "read_experience",
     "read_fertility",
     "read_population",
     "read_table",
     "read_text",
+    "save_coherent",
 ]
