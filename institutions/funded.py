@@ -15,12 +15,16 @@ from ..policies.forecasts import LeeCarterForecast
 from ..policies.indexation import PriceIndexation
 from ..policies.life_cycle import Basis, Prospects, RetirementLink
 from ..policies.risk_sharing import NoSharing, SharingRule
-from ..policies.sharing_contract import Exposure
-from .funded_contract import Tariff
+from ..policies.sharing_contract import Contract, Exposure
+from .funded_contract import Negotiation
 from .funded_plans import Plans
 from .scheme import MONEY, Measure, Scheme
 from .terms import SchemeTerms
 from .valuation import Valuation
+
+NOTICE = 1.5
+"""Years before retirement from which a plan is settled. This year's age is set before the shock is
+known, and the extra half year lets every plan that can still rise also fall."""
 
 
 class FundedTerms(SchemeTerms):
@@ -83,7 +87,6 @@ class FundedScheme(Scheme[FundedTerms]):
             if opening
             else calibrated[groups.sex] * groups.share_by_age
         )
-        self._agreed: tuple[object, Tariff] | None = None
 
     @property
     def reserve(self) -> Array:
@@ -141,6 +144,10 @@ class FundedScheme(Scheme[FundedTerms]):
         super().pay(known)
         ages = self.country.pension_ages
         self.reserve[:, ages] -= self.account.benefits[:, ages]
+
+    def release(self, known: Outlook) -> None:
+        super().release(known)
+        self.plans.count_survivors()
 
     def close_year(self, steady: Outlook, valuation: Valuation) -> None:
         """Close the books. The liability is what the accounts hold, with the year's return."""
@@ -206,13 +213,11 @@ class FundedScheme(Scheme[FundedTerms]):
         country, sharing, working = self.country, self.terms.sharing, self._working_ages()
         if self.history.get("contribution_rate", country.year - 1) is None:
             return np.zeros_like(shock.loss)  # The first valuation has no earlier one to surprise.
-        ages = range(working.start, MAX_AGE + 1)
-        key = (sharing, self._link, ages, *_key(basis))
-        if self._agreed is None or self._agreed[0] != key:
-            members = self.opening_members
-            self._agreed = key, Tariff.agree(country, members, ages, basis, sharing, self._link)
-        pension_ages = range(country.pension_ages.start, MAX_AGE + 1)
-        contract = self._agreed[1].applied(self.plans.years_to_work(working), pension_ages)
+        if type(sharing).contract is SharingRule.contract:
+            return sharing.transfers(shock, Contract.proportional(shock))  # Nothing to negotiate.
+        ages, retired = (range(of.start, MAX_AGE + 1) for of in (working, country.pension_ages))
+        talks = Negotiation(country, self.opening_members, ages, basis, self._link)
+        contract = talks.contract(sharing, self.plans.years_to_work(working), retired)
         return sharing.transfers(shock, contract)
 
     def _contributions(self) -> Array:
@@ -245,7 +250,7 @@ class FundedScheme(Scheme[FundedTerms]):
             wage_growth=float((1 + assumed.nominal_wage_growth) / interest),
             earnings=careers.employment * careers.relative_earnings,
             payments_per_year=self.payments_per_year,
-            notice=1,
+            notice=NOTICE,
         )
 
     def _prospects(self, known: Outlook, age: int, basis: Basis) -> Prospects:
@@ -288,9 +293,5 @@ def _ratio(after: Array, before: Array) -> Array:
     return np.divide(after, before, out=np.ones_like(after), where=before > 0)
 
 
-def _key(basis: Basis) -> tuple[object, ...]:
-    return tuple(part.tobytes() if isinstance(part, np.ndarray) else part for part in basis)
-
-
 def _same(one: Basis, other: Basis) -> bool:
-    return _key(one) == _key(other)
+    return all(map(np.array_equal, one, other))

@@ -1,6 +1,7 @@
-"""The sharing contract of a funded scheme, agreed on what is known when the run opens."""
+"""A funded scheme's sharing contract for one year, agreed on the central projection."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -18,63 +19,87 @@ _NODES = 3
 
 
 @dataclass(frozen=True, eq=False)
-class Tariff:
-    """A contract by age, for a fund that retires at one age. It is the same on every path."""
+class Negotiation:
+    """The fund as the calibration foresees it this year. Nothing in it differs between paths."""
 
-    first_age: int
-    retirement_age: Array
-    contract: Contract
+    country: Country
+    opening_members: Array
+    """The people of the base year, (group, age)."""
+    ages: range
+    basis: Basis
+    link: RetirementLink
 
-    @classmethod
-    def agree(
-        cls,
-        country: Country,
-        members: Array,
-        ages: range,
-        basis: Basis,
-        sharing: SharingRule,
-        link: RetirementLink,
-    ) -> "Tariff":
-        """The terms for these members (group, age), against one year of the calibration's risk."""
-        base_year, fitted = country.calibration.base_year, country.calibration.mortality
-        opening = country.history.values["retirement_age"][base_year - 1][:, None, :1]
-        retirement_age = np.broadcast_to(opening, (len(members), 1, 1))
+    def contract(self, sharing: SharingRule, years_to_work: Array, pension_ages: range) -> Contract:
+        """The terms of workers with these years to go (group, cohort, path), then of pensioners."""
+        agreed, notice = self._by_age(sharing), self.basis.notice
+        last_working = np.floor(self._retirement_age)
+        # Counted from the age at which plans settle, so that both are on the same side of it.
+        workers = np.ceil(self._retirement_age - notice) - np.ceil(years_to_work - notice)
+        workers = np.minimum(workers, last_working)
+        pensioners = np.maximum(np.array(pension_ages)[:, None], last_working + 1)
+        ages = np.concatenate([workers, np.repeat(pensioners, workers.shape[2], axis=2)], axis=1)
+        rows = np.maximum(ages - self.ages.start, 0).astype(int)
+        return replace(
+            agreed,
+            loading=np.take_along_axis(agreed.loading, rows, axis=1),
+            premium=np.take_along_axis(agreed.premium, rows, axis=1),
+        )
+
+    def _by_age(self, sharing: SharingRule) -> Contract:
+        """The contract against one year's shock to the calibration's Lee-Carter index."""
+        fitted, last_year = self.country.calibration.mortality, self.country.year - 1
         walk = RandomWalk(np.array(fitted.drift), np.array(fitted.covariance))
         points, weights = normal_nodes(_NODES)
         normals = np.reshape(np.meshgrid(points, points), (1, 2, -1))
         surprises = walk.deviations[:, None, None] * walk.correlate(normals)[0][:, None]
-        ax, bx, kt = (np.array(part)[..., None] for part in (fitted.ax, fitted.bx, fitted.kt))
-
-        def rates(age: int, surprise: Array | float = 0.0) -> Array:
-            ahead = np.arange(1, MAX_AGE + 2 - age)[:, None]
-            index = kt[:, -1:] + walk.drift[:, None, None] * ahead + surprise
-            return country.groups.death_rates(np.exp(ax[:, age:] + bx[:, age:] * index), age)
-
-        def survival(surprise: Array | float) -> Array:
-            last_year = country.groups.death_rates(np.exp(ax + bx * (kt[:, -1:] + surprise)))
-            return 1 - death_probabilities(np.minimum(last_year[:, ages.start - 1 : -1], 1))
-
-        # An age at which the fund has nobody yet needs terms too.
-        members = np.maximum(members, 1e-9 * members.max())
         risk, _ = mature_fund(
-            ages, members, rates, lambda age: rates(age, surprises), basis, retirement_age, link
+            self.ages,
+            self._members(),
+            self._cohort_rates,
+            partial(self._cohort_rates, surprise=surprises),
+            self.basis,
+            self._retirement_age,
+            self.link,
+            # The year that brought the news also left more members alive, or fewer.
+            survivors=self._survival(last_year, surprises) / self._survival(last_year),
         )
-        # The year that brought the news also left more pensioners alive, or fewer.
-        retired = np.array(ages)[:, None] > retirement_age
-        risk = replace(risk, cost=risk.cost * (survival(surprises) / survival(0.0)) ** retired)
-        probability = np.outer(weights, weights).ravel()
-        return cls(ages.start, retirement_age, sharing.contract(risk, probability))
+        return sharing.contract(risk, np.outer(weights, weights).ravel())
 
-    def applied(self, years_to_work: Array, pension_ages: range) -> Contract:
-        """The terms of workers with these years to go (group, cohort, path), then of pensioners."""
-        last_working = np.floor(self.retirement_age)
-        workers = np.minimum(np.rint(self.retirement_age - years_to_work), last_working)
-        pensioners = np.maximum(np.array(pension_ages)[:, None], last_working + 1)
-        pensioners = np.repeat(pensioners, workers.shape[2], axis=2)
-        ages = np.concatenate([workers, pensioners], axis=1)
-        rows = np.maximum(ages - self.first_age, 0).astype(int)
-        return replace(
-            self.contract,
-            loading=np.take_along_axis(self.contract.loading, rows, axis=1),
-            premium=np.take_along_axis(self.contract.premium, rows, axis=1),
+    @cached_property
+    def _retirement_age(self) -> Array:
+        country = self.country
+        opening = country.history.values["retirement_age"][country.calibration.base_year - 1]
+        if self.link == "full":
+            # Values have a kink at each whole age, where plans that move do not stay.
+            opening = np.floor(opening) + 0.5
+        return np.broadcast_to(opening[:, None, :1], (len(country.groups), 1, 1))
+
+    def _members(self) -> Array:
+        """The opening people grown older, with level births and no migrants."""
+        members = self.opening_members.copy()
+        for year in range(self.country.calibration.base_year, self.country.year):
+            members[:, 1:] = members[:, :-1] * self._survival(year)[:, 1:, 0]
+        # An age at which the fund expects nobody needs terms too.
+        return np.maximum(members, 1e-9 * members.max())
+
+    def _survival(self, year: int, surprise: Array | float = 0.0) -> Array:
+        """The share that lives through this year, by the age reached, (group, age, state)."""
+        dying = death_probabilities(np.minimum(self._rates(0, year, surprise), 1))
+        return np.roll(1 - dying, 1, axis=1)
+
+    def _cohort_rates(self, age: int, surprise: Array | float = 0.0) -> Array:
+        return self._rates(
+            age, self.country.year + np.arange(MAX_AGE + 1.0 - age)[:, None], surprise
         )
+
+    def _rates(self, age: int, years: Array | float, surprise: Array | float) -> Array:
+        latest, yearly, bx = (part[:, age:] for part in self._model)
+        ahead = years - self.country.calibration.base_year + 1
+        return self.country.groups.death_rates(np.exp(latest + yearly * ahead + bx * surprise), age)
+
+    @cached_property
+    def _model(self) -> tuple[Array, Array, Array]:
+        """The last log rates before the run, their yearly change and b(x), each (sex, age, 1)."""
+        fitted = self.country.calibration.mortality
+        ax, bx, kt = (np.array(part)[..., None] for part in (fitted.ax, fitted.bx, fitted.kt))
+        return ax + bx * kt[:, -1:], bx * np.array(fitted.drift)[:, None, None], bx

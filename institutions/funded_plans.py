@@ -4,6 +4,7 @@ import numpy as np
 
 from ..agents import Country
 from ..agents.state import Stateful
+from ..agents.sums import per_head
 from ..mortality.arrays import MAX_AGE, Array
 from ..policies.life_cycle import Plan, Prospects, RetirementLink
 from ..policies.planned_retirement import PLANNED_DELAY
@@ -23,6 +24,8 @@ class Plans(Stateful):
         self.retirees_delay: Array = np.zeros_like(country.alive[:, :1])
         self.expected: Array = np.zeros((len(Plan._fields), *self.delay.shape))
         """Each cohort's `Plan`, or zeros where it has none."""
+        self.survival: Array = np.ones_like(self.delay)
+        """The share of each cohort that its plan expects to live through the year."""
         self._next: Array = np.zeros(0)
 
     def open_year(self) -> None:
@@ -47,7 +50,13 @@ class Plans(Stateful):
         if age < MAX_AGE:
             planned = self.country.retirement_age[:, None] - self.retirees_delay + delay
             self._next[:, :, age + 1, None] = ahead.plan(planned, years_on=1)
+            self.survival[:, age + 1] = ahead.living[:, 1]
         return Exposure(member * shock.wealth, member * shock.means, member * shock.cost)
+
+    def count_survivors(self) -> None:
+        """Allow for the year's deaths, so that a surprise in them is part of the next shock."""
+        surviving = per_head(1 - np.roll(self.country.death_probability, 1, axis=1), self.survival)
+        self.expected = np.array(Plan(*self.expected).per_survivor(surviving))
 
     def years_to_work(self, ages: slice) -> Array:
         """The years that these ages had left to work before this year's shock."""

@@ -4,7 +4,7 @@ Broeders, Mehlkopf and van Ool (2018), sections 3.3 and 4.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -32,8 +32,8 @@ class Basis(NamedTuple):
     earnings: Array
     """What a member who has not retired earns, relative to today's wage, (group, age, 1)."""
     payments_per_year: int = 1
-    notice: int = 0
-    """The coming years in which retirement is settled already."""
+    notice: float = 0.0
+    """A plan to retire within this many years is settled, and no other moves into a whole one."""
 
 
 class Plan(NamedTuple):
@@ -46,6 +46,12 @@ class Plan(NamedTuple):
     """The value of what is earned until then."""
     years_retired: Array
     """Life expectancy at that age."""
+
+    def per_survivor(self, surviving: Array) -> "Plan":
+        """The same totals, spread over this many times the members who were expected."""
+        return self._replace(
+            annuity=per_head(self.annuity, surviving), earnings=per_head(self.earnings, surviving)
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +67,8 @@ class Prospects:
     basis: Basis
 
     @cached_property
-    def _living(self) -> Array:
+    def living(self) -> Array:
+        """The chance of reaching each rung."""
         surviving = np.ones((len(self.rates), self.rates.shape[1] + 1, self.rates.shape[2]))
         surviving[:, 1:] -= death_probabilities(self.rates)
         surviving[:, -1] = 0
@@ -69,7 +76,7 @@ class Prospects:
 
     @cached_property
     def _annuities(self) -> Array:
-        paid, living = self._living[:, :-1], self._living
+        paid, living = self.living[:, :-1], self.living
         if unpaid := unpaid_share(self.basis.payments_per_year):
             paid = paid - unpaid * (paid - living[:, 1:])
         return _from_each_age(paid * self._powers(self.basis.pension_growth))
@@ -77,13 +84,13 @@ class Prospects:
     @cached_property
     def _earnings(self) -> Array:
         yearly = self.basis.earnings[:, self.age :] * self._powers(self.basis.wage_growth)
-        ladder = np.zeros_like(self._living)
-        np.cumsum(self._living[:, :-1] * yearly, axis=1, out=ladder[:, 1:])
+        ladder = np.zeros_like(self.living)
+        np.cumsum(self.living[:, :-1] * yearly, axis=1, out=ladder[:, 1:])
         return ladder
 
     @cached_property
     def _years(self) -> Array:
-        return per_head(_from_each_age(self._living[:, :-1]), self._living) - 0.5
+        return per_head(_from_each_age(self.living[:, :-1]), self.living) - 0.5
 
     @property
     def annuity(self) -> Array:
@@ -96,7 +103,7 @@ class Prospects:
         ladders = (self._annuities, self._earnings, self._years)
         annuity, earnings, years = (self._between_rungs(ladder, age) for ladder in ladders)
         then, basis = slice(years_on, years_on + 1), self.basis
-        living = self._living[:, then]
+        living = self.living[:, then]
         return Plan(
             age,
             per_head(annuity, living * basis.pension_growth**years_on),
@@ -126,14 +133,14 @@ class Prospects:
 
     def _moved(self, planned: Array, rising: Array) -> Array:
         """The age at which this ladder passes zero, for those who can still change their plan."""
-        notice = self.basis.notice
+        notice = int(self.basis.notice)
         rungs = rising[:, notice : max(LATEST_RETIREMENT - self.age, 0) + 1]
         if rungs.shape[1] < 2:
             return planned
         whole = np.count_nonzero(rungs[:, 1:-1] < 0, axis=1, keepdims=True)
         below, above = _rung_and_next(rising, notice + whole)
         age = self.age + notice + whole + np.clip(per_head(-below, above - below), 0, 1)
-        return np.where((planned > self.age) & (planned >= self.age + notice), age, planned)
+        return np.where(planned - self.age > self.basis.notice, age, planned)
 
     def _between_rungs(self, ladder: Array, age: Array) -> Array:
         years = np.clip(age - self.age, 0, MAX_AGE - self.age)
@@ -153,24 +160,38 @@ def mature_fund(
     basis: Basis,
     retirement_age: Array,
     link: RetirementLink,
+    survivors: Array | None = None,
 ) -> tuple[Exposure, Array]:
     """The exposure and the retirement ages, (group, cohort, state), of a fund in a steady state.
 
     `members` is (group, age 0-110). `expected` and `shocked` give the death rates of those of an
-    age, (group, age on, 1 or state). An entrant's contributions just buy the planned pension, and
-    each older cohort has saved for the same pension in its own wages.
+    age, (group, age on, 1 or state). `survivors` (group, age, state) is the members' number over
+    that expected, if the shock has changed it already.
+
+    Every cohort has paid the same share of its wages since the first age, with interest and
+    inheritance on today's death rates. Pensioners have what today's savings buy at retirement.
     """
-    entrant = Prospects(ages[0], expected(ages[0]), basis).plan(retirement_age)
-    parts = []
+    today = np.concatenate([expected(age)[:, :1] for age in range(ages[0], MAX_AGE + 1)], axis=1)
+    career = Prospects(ages[0], today, basis)
+    lifetime = career.plan(retirement_age).earnings
+    parts, pension = [], np.zeros(1)
     for age in ages:
         before = Prospects(age, expected(age), basis).plan(retirement_age)
-        behind = (basis.pension_growth / basis.wage_growth) ** (age - ages[0])
+        years = age - ages[0]
+        # What is left to earn is valued at this age, and a whole career at the first.
+        living = career.living[:, years, None] * basis.wage_growth**years
+        saved = lifetime / living - career.plan(retirement_age, years).earnings
+        older = pension * basis.pension_growth / basis.wage_growth
+        pension = np.where(age > retirement_age, older, (saved + before.earnings) / before.annuity)
         heads = members[:, age, None, None]
-        savings = heads * (behind * entrant.earnings / entrant.annuity * before.annuity)
-        savings -= heads * before.earnings
+        savings = heads * (pension * before.annuity - before.earnings)
+        surviving = np.ones(1) if survivors is None else survivors[:, age, None]
         after = Prospects(age, shocked(age), basis)
-        exposure, moved = after.revalue(before, savings, heads, link)
-        parts.append((exposure, np.broadcast_to(moved, exposure.cost.shape)))
+        shock, moved = after.revalue(
+            before.per_survivor(surviving), savings, heads * surviving, link
+        )
+        shock = replace(shock, wealth=shock.wealth[..., :1])
+        parts.append((shock, np.broadcast_to(moved, shock.cost.shape)))
     exposures, retirement_ages = zip(*parts, strict=True)
     return Exposure.joined(exposures), np.concatenate(retirement_ages, axis=1)
 

@@ -25,7 +25,7 @@ GROWTH_BY_AGE = {"standard": 1.0, "green": 0.99, "grey": 1.01}
 
 
 class StylisedFund(Settings):
-    """A fund of 70 cohorts with level wages, who all plan on the same pension."""
+    """A fund of 70 cohorts who all pay the same contribution from a level wage."""
 
     retirement_link: RetirementLink = "full"
     """How retirement answers the shock."""

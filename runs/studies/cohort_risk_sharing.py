@@ -66,7 +66,7 @@ Under a fixed age, the gain comes only from differences in how the shock moves e
 annuity. Those are small, and depend on the shock's shape over ages, so the gap is widest here.
 
 Solvency II leaves no doubt about the shock, and our gains still differ. The paper draws its \
-wealth by age without a formula; we give every cohort the same planned pension. It maximises the \
+wealth by age without a formula; we let level contributions earn interest. It maximises the \
 sum of utility gains and then applies its fairness rule; we maximise the common gain directly. \
 We cannot tell how much of the gap these choices explain."""
 
@@ -125,8 +125,8 @@ def _by_link(history: MortalityHistory, risk: LongevityRisk, **settings: Any) ->
 
 
 def _gain(table: pd.DataFrame) -> float:
-    """Planned pensions are equal, so members weigh alike in the aggregate."""
-    return float((table["gain"] * table["members"]).sum())
+    """The cohorts' gains are equal, and so is the aggregate."""
+    return float(table["gain"].mean())
 
 
 def _gains(tables: Mapping[str, ByLink]) -> list[Quantity]:
@@ -193,7 +193,7 @@ def _charts(optimal: ByLink, uniform: ByLink) -> list[Chart]:
             "risk_transfer",
             "Share of the fund's total risk",
             "The paper's figure 7, left, for whole cohorts. Under a fixed age, the young "
-            "and the very old pass risk to those near retirement. Under a link, workers take it.",
+            "pass risk to those near retirement. Under a link, workers take it.",
         ),
         chart(
             "Compensation for bearing risk",
