@@ -21,7 +21,7 @@ from .linear import apc, cbd, m7
 from .parametric import ParametricFit
 from .renshaw_haberman import renshaw_haberman
 from .table import table
-from .trend import palmer_alho_de_gosson, period
+from .trend import pad_ages, palmer_alho_de_gosson, period
 
 DEFAULT_MODEL = "pad2+lc:20"
 """What the name "default" stands for. docs/mortality.md shows how it was chosen."""
@@ -140,7 +140,13 @@ def _fit(model: str, experience: Experience, options: Options) -> Fit:
     _check(model, {name for name, _ in members}, options)
     if left_out := list(options.get("without", ())):
         experience = experience.without(left_out)
-    fits = [_fit_one(name, window, experience, options) for name, window in members]
+    # An average covers PAD's ages only, so the others must not sway its fellow members.
+    with_pad = any(name.startswith("pad") for name, _ in members)
+    shared = experience.select(ages=pad_ages(experience)) if with_pad else experience
+    fits = [
+        _fit_one(name, window, experience if name.startswith("pad") else shared, options)
+        for name, window in members
+    ]
     return fits[0] if len(fits) == 1 else average(fits)
 
 

@@ -77,12 +77,18 @@ def period(experience: Experience, *, window: int = 5) -> TrendFit:
     return TrendFit(model="period", **cells.header(), mx=mx, decline=0.0, level=_level(cells, mx))
 
 
-def palmer_alho_de_gosson(variant: int, experience: Experience) -> TrendFit:
-    """PAD-1 to PAD-4, on the ages given up to 99; or on 65-99 if they start below 50."""
+def pad_ages(experience: Experience) -> tuple[int, int]:
+    """The table's ages up to 99; or 65-99 if they start below 50."""
     first, last = int(experience.ages[0]), int(experience.ages[-1]) - experience.open_ended
     ages = (first if first >= 50 else pad.FIRST_AGE, min(last, pad.LAST_AGE))
     if ages[1] - ages[0] < 4:
         raise InputError("PAD needs at least five ages between 50 and 99. Give, say, ages 65-99.")
+    return ages
+
+
+def palmer_alho_de_gosson(variant: int, experience: Experience) -> TrendFit:
+    """PAD-1 to PAD-4, on the `pad_ages`."""
+    ages = pad_ages(experience)
     cells = Cells.of(experience.select(ages=ages), "log").with_deaths_in_each("year")
     cells = cells.for_log_rates()
     notes = list(cells.notes)
