@@ -56,3 +56,22 @@ class Draws:
         owner = "" if purpose.startswith("shared:") else self.country
         key = blake2b(f"{owner}\n{purpose}".encode(), digest_size=8).digest()
         return np.random.default_rng([self.seed, int.from_bytes(key), number])
+
+
+class PilotDraws(Draws):
+    """A pilot run's draws, which no run shares. They are balanced, so that few paths will do.
+
+    Paths come in pairs with the same shared draws and opposite own ones, and shared draws are
+    centred. Means, and covariances between shared and own risk, then have no first-order error.
+    """
+
+    def noise(self, purpose: str, shape: tuple[int, ...]) -> Array:
+        """Standard normals (*shape, path). The paths' number is even."""
+        half = self._generator(purpose, 0).standard_normal((*shape, self.paths // 2))
+        if not purpose.startswith("shared:"):
+            return np.concatenate([half, -half], axis=-1)
+        half -= half.mean(axis=-1, keepdims=True)
+        return np.concatenate([half, half], axis=-1)
+
+    def _generator(self, purpose: str, number: int) -> np.random.Generator:
+        return super()._generator(f"{purpose}\npilot", number)

@@ -12,6 +12,7 @@ from ..agents import Cohort, Country
 from ..agents.journal import Journal
 from ..institutions import PensionSystem, Scheme
 from ..institutions.institution import Institution, InstitutionTerms
+from ..institutions.treaty import Treaty
 from ..mortality.errors import InputError, suggest
 from .draws import Draws
 from .limits import bytes_per_path, check_memory, check_paths_and_seed
@@ -21,6 +22,7 @@ from .scenario import Scenario
 from .scheduler import Phase, Scheduler
 from .storage import read_model, write_model
 from .timeline import timeline
+from .treaties import sign_treaties
 
 HEADLINES = (
     "population",
@@ -39,7 +41,8 @@ class PensionModel(mesa.Model):
     Without `paths`, it is the central projection. `central=True` gives several copies of that, for
     rules that differ by path. `first_path` numbers the first path, so that a model can be one block
     of a larger run. `explain` keeps a journal of the first path. `keep_cohort_paths` keeps each
-    cohort's lifetime flows on every path.
+    cohort's lifetime flows on every path. `treaties` hands over the swaps' terms from another model
+    of the same scenario, which spares their pilot run.
     """
 
     def __init__(
@@ -53,12 +56,11 @@ class PensionModel(mesa.Model):
         keep_cohort_paths: bool = False,
         central: bool = False,
         first_path: int = 0,
+        treaties: dict[str, Treaty] | None = None,
     ) -> None:
         check_paths_and_seed(paths, seed)
         super().__init__(rng=int(seed))
-        self._adopt(
-            scenario.checked() if isinstance(scenario, Scenario) else Scenario.load(scenario)
-        )
+        scenario = scenario.checked() if isinstance(scenario, Scenario) else Scenario.load(scenario)
         self.paths, self.seed_number = int(paths or 1), int(seed)
         self.central = central or paths is None
         self._cohort_class = cohort_class
@@ -70,38 +72,42 @@ class PensionModel(mesa.Model):
             "central": self.central,
             "first_path": first_path,
         }
-        settings = self.settings
         check_memory(
-            self.paths * bytes_per_path(settings, keep_cohort_paths)[0],
+            self.paths * bytes_per_path(scenario, keep_cohort_paths)[0],
             "Ask for fewer paths, or use `simulate`, which runs them a block at a time.",
         )
+        self._adopt(scenario, treaties)
         self.systems = {
             name: PensionSystem(
                 self,
                 name,
                 index,
                 member,
-                last_year=settings.end_year,
-                chance=Draws(self.seed_number, name, first_path, self.paths, self.central),
+                last_year=scenario.end_year,
+                chance=self._draws(name),
                 journal=Journal(0 if explain else None),
                 cohort_class=cohort_class,
             )
             for index, (name, member) in enumerate(self._members.items())
         }
         self.start_year = self.year
-        years = settings.end_year - self.start_year + 1
+        years = scenario.end_year - self.start_year + 1
         self._recorders = {
-            name: Recorder(system, settings.welfare, settings.metrics, years, keep_cohort_paths)
+            name: Recorder(system, scenario.welfare, scenario.metrics, years, keep_cohort_paths)
             for name, system in self.systems.items()
         }
         self.institutions: dict[str, Institution] = {}
-        self._found(settings.institutions)
+        self._found(scenario.institutions)
         self.scheduler = Scheduler(self._phases())
         self.datacollector = mesa.DataCollector(
             {name: partial(_latest, series=series) for name, series in self._headlines().items()}
         )
         # Mesa wraps `step`, and 3.5 skips it in silence after an exception, so check outside that.
         vars(self)["step"] = partial(_guarded, self._check_can_go_on, self.step)
+
+    def _draws(self, country: str) -> Draws:
+        first_path = self._options["first_path"]
+        return Draws(self.seed_number, country, first_path, self.paths, self.central)
 
     def _phases(self) -> list[Phase]:
         def each(name: str, description: str) -> Phase:
@@ -200,14 +206,16 @@ class PensionModel(mesa.Model):
 
     def fork(self) -> Self:
         """An independent copy, with the same future draws."""
-        copy = type(self)(self.settings, cohort_class=self._cohort_class, **self._options)
+        options = self._options | {"cohort_class": self._cohort_class, "treaties": self.treaties}
+        copy = type(self)(self.settings, **options)
         copy._restore(self._snapshot())
         return copy
 
     def save(self, path: str | Path) -> None:
         """Write the model to a file from which `load` resumes it exactly."""
         options = self._options | {"cohort_class": self._cohort_class.__name__}
-        write_model(Path(path), self.settings, options, self._snapshot())
+        state = self._snapshot() | {"treaties": self.treaties}
+        write_model(Path(path), self.settings, options, state)
 
     @classmethod
     def load(cls, path: str | Path, cohort_class: type[Cohort] = Cohort) -> Self:
@@ -218,7 +226,7 @@ class PensionModel(mesa.Model):
                 raise InputError(
                     f"{path} was saved with cohorts of class {saved}. Pass it as cohort_class."
                 )
-            model = cls(scenario, cohort_class=cohort_class, **options)
+            model = cls(scenario, cohort_class=cohort_class, treaties=state["treaties"], **options)
             model._restore(state)
         except (KeyError, TypeError, AttributeError, IndexError) as error:
             raise InputError(f"{path} is damaged ({error!r}). Use another copy of it.") from None
@@ -282,10 +290,13 @@ class PensionModel(mesa.Model):
             recorder.close_year(reported)
         if self.year == self.settings.end_year:
             known = {metric for recorder in self._recorders.values() for metric in recorder.units}
+            owners = {"", *(metric.rpartition(".")[0] for metric in known)}
             for metric in set(self.settings.metrics or ()) - known:
-                raise InputError(
-                    f"metrics: there is no metric '{metric}'. {suggest(metric, known)}"
-                )
+                # A base may list the results of a pool or scheme that has been taken out.
+                if metric.rpartition(".")[0] in owners:
+                    raise InputError(
+                        f"metrics: there is no metric '{metric}'. {suggest(metric, known)}"
+                    )
         self.datacollector.collect(self)
 
     def _age(self) -> None:
@@ -294,7 +305,9 @@ class PensionModel(mesa.Model):
 
     # The calendar of reforms
 
-    def _adopt(self, scenario: Scenario) -> None:
+    def _adopt(self, scenario: Scenario, treaties: dict[str, Treaty] | None = None) -> None:
+        self.treaties = sign_treaties(scenario) if treaties is None else treaties
+        """The terms of each longevity swap."""
         self.settings = scenario
         """The scenario, with the reforms and shocks that were added to the live model."""
         self._members = scenario.members()

@@ -16,6 +16,7 @@ from .model import PensionModel
 from .recorder import Record
 from .results import Results
 from .scenario import MAX_YEARS, Scenario
+from .treaties import sign_treaties
 from .workers import in_order
 
 BLOCK = 1000
@@ -73,8 +74,9 @@ def simulate_each(
     shared = {"seed": seed, "central": paths is None, "keep_cohort_paths": keep}
     shared["cohort_class"] = options.get("cohort_class", Cohort)
     jobs = (
-        _Block(run, _own_rules(run), shared | {"first_path": at, "paths": min(BLOCK, count - at)})
+        _Block(run, _own_rules(run), own | {"first_path": at, "paths": min(BLOCK, count - at)})
         for run in runs
+        for own in [shared | {"treaties": sign_treaties(run)}]
         for at in starts
     )
     progress = options.get("progress", lambda done, total: None)
