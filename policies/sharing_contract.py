@@ -54,7 +54,7 @@ class Contract:
     """Terms for each unit of wealth, (group, cohort, path or 1), so that they fit any fund."""
 
     loading: Array
-    """The risk that a unit bears, relative to the other cohorts' units."""
+    """The risk that a unit bears, where the average unit bears one."""
     premium: Array
     """The compensation that a unit receives, or pays if it is negative."""
     worthwhile: bool = True
@@ -67,13 +67,16 @@ class Contract:
 
     def shares(self, wealth: Array) -> Array:
         """Each cohort's share of the total loss. They sum to one."""
-        weights = self.loading * wealth
-        whole = total(weights)
-        return np.divide(weights, whole, out=np.zeros_like(weights), where=whole != 0)
+        # Loadings can have either sign, so dividing by their mean could magnify them without end.
+        return per_head(wealth + _less_mean(self.loading, wealth), total(wealth))
 
     def compensations(self, wealth: Array) -> Array:
         """Each cohort's compensation. They sum to zero."""
-        return wealth * (self.premium - per_head(total(self.premium * wealth), total(wealth)))
+        return _less_mean(self.premium, wealth)
+
+
+def _less_mean(per_unit: Array, wealth: Array) -> Array:
+    return wealth * (per_unit - per_head(total(per_unit * wealth), total(wealth)))
 
 
 def optimal_contract(risk: Exposure, probability: Array, risk_aversion: float) -> Contract:

@@ -7,7 +7,7 @@ from scipy.optimize import minimize
 from pensionlab.mortality import InputError
 from pensionlab.mortality.ten_year_shock import normal_nodes
 from pensionlab.policies.risk_sharing import NoSharing, OptimalSharing, UniformSharing
-from pensionlab.policies.sharing_contract import Exposure
+from pensionlab.policies.sharing_contract import Contract, Exposure
 from pensionlab.policies.two_agents import TwoAgents
 
 POINTS, CHANCES = normal_nodes(7)
@@ -119,3 +119,10 @@ def test_a_shock_far_beyond_the_contract_leaves_everybody_a_pension():
     risk, rule = three_cohorts(), OptimalSharing()
     shock = Exposure(risk.wealth, risk.wealth, risk.wealth * column(1, 30, 30))
     assert (shock.pension(rule.transfers(shock, rule.contract(risk, CHANCES))) > 0).all()
+
+
+def test_shares_stay_moderate_in_a_fund_unlike_the_one_foreseen():
+    """The loadings average one at a wealth of (2, 1), and zero at (1, 2)."""
+    contract = Contract(column(2, -1), column(0, 0))
+    np.testing.assert_allclose(contract.shares(column(2, 1)), column(4 / 3, -1 / 3))
+    np.testing.assert_allclose(contract.shares(column(1, 2)), column(1, 0))
