@@ -15,9 +15,9 @@ from .limits import check_paths_and_seed
 from .metrics import ratio
 from .monte_carlo import as_scenario
 from .plan_problem import Problem, check_starts, solve
-from .plan_projection import Books, LookAhead, Projection, as_known, only_system, run_books
+from .plan_projection import Books, LookAhead, Projection, as_known, run_books
 from .plan_reserve import Trial, check_share, hold_reserve, solvent_years
-from .plan_steering import Levels, Steering, check_schemes
+from .plan_steering import Levels
 from .plan_terms import LEVERS, MAX_PLAN_YEARS, PlanTerms
 from .replanning import ReplanningTerms
 from .scenario import Scenario
@@ -67,7 +67,7 @@ class Plan:
             gaps, reserve = self.shortfalls, ", with the reserve" * (self.trial is not None)
             text = (
                 f"No path within the limits {aim}{reserve}. The nearest falls short in "
-                f"{_spans(list(gaps.index))}, by at most {100 * gaps.max():.3g}% of GDP, in "
+                f"{spans(list(gaps.index))}, by at most {100 * gaps.max():.3g}% of GDP, in "
                 f"{gaps.idxmax()}."
             )
         return f"{text} {self.trial}" if self.trial else text
@@ -98,30 +98,18 @@ def balance(
     check_paths_and_seed(paths, seed)
     whole = _over_horizon(as_scenario(scenario), terms)
     share = None if share is None else check_share(share, paths)
-    known = as_known(whole, whole.start_year)
-    if len(known.shocks) < len(whole.shocks):
-        warnings.warn(
-            "The plan does not allow for the scenario's unexpected shocks. To plan for one, "
-            f"set its `announced` to {whole.start_year}.",
-            DataWarning,
-            stacklevel=2,
-        )
+    known = _as_foreseen(whole)
     projection = _from_the_start(known)
-    first_year = projection.model(np.zeros(1, dtype=int), 1)
-    first_year.step()
-    check_schemes(only_system(first_year), terms)
-    steering, starts = Steering.after_a_year(only_system(first_year), terms)
+    steering, starts = projection.steering(terms)
     check_starts(terms, starts)
     start = {str(name): float(level[0]) for name, level in starts.items()}
     problem = Problem(terms, projection.years, 0, start)
     progress("Solving on the central projection")
     solve([problem], projection, steering)
-    trial, solvent = None, None
+    fitted = 0.0
     if share is not None:
         progress(f"Sizing the reserve on {paths:,} random paths")
         fitted = hold_reserve(problem, projection, steering, known, share, paths, seed)
-        solvent = solvent_years(problem, steering, known, paths, seed + 1)
-        trial = Trial(share, paths, fitted, float(solvent.all(axis=0).mean()))
 
     def table_of(scenario: Scenario, levels: Levels, reserve: Array) -> pd.DataFrame:
         """From a run of the scenario as it is written, and not from the search's own figures."""
@@ -130,8 +118,14 @@ def balance(
 
     levels = problem.plan()
     table = table_of(steering.written_into(known, levels), levels, problem.reserve)
-    if solvent is not None:
+    trial = None
+    if share is not None:
+        solvent = solvent_years(problem, steering, known, paths, seed + 1)
         table["solvent_share"] = solvent.mean(axis=1)
+        met = table["shortfall_gdp"].to_numpy() == 0
+        others = solvent[met] if met.any() and terms.fund != "borrow" else solvent
+        fresh = (float(years.all(axis=0).mean()) for years in (solvent, others))
+        trial = Trial(share, paths, fitted, *fresh)
     baseline = table_of(known, {}, 0 * problem.reserve)
     planned = steering.written_into(whole, levels)
     return Plan(terms, planned, table, baseline, start, trial)
@@ -150,6 +144,18 @@ def _over_horizon(scenario: Scenario, terms: PlanTerms) -> Scenario:
     if years > MAX_PLAN_YEARS:
         raise InputError(f"A plan covers at most {MAX_PLAN_YEARS} years. Ask for fewer years.")
     return scenario.with_settings({"end_year": scenario.start_year + years - 1})
+
+
+def _as_foreseen(scenario: Scenario) -> Scenario:
+    known = as_known(scenario, scenario.start_year)
+    if len(known.shocks) < len(scenario.shocks):
+        warnings.warn(
+            "The plan does not allow for the scenario's unexpected shocks. To plan for one, "
+            f"set its `announced` to {scenario.start_year}.",
+            DataWarning,
+            stacklevel=3,
+        )
+    return known
 
 
 def _from_the_start(scenario: Scenario) -> Projection:
@@ -173,7 +179,7 @@ def _table(
     return pd.DataFrame({name: values.ravel() for name, values in columns.items()}, years)
 
 
-def _spans(years: list[int]) -> str:
+def spans(years: list[int]) -> str:
     """Years as "2025-2027, 2030"."""
     runs = np.split(np.array(years), np.flatnonzero(np.diff(years) > 1) + 1)
     return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs)

@@ -18,8 +18,10 @@ from .plan_terms import LeverName, PlanTerms
 NUDGE = 1e-5
 COLUMNS = 1500
 """The most paths in one run of the engine, when several problems share it."""
-OVER_SMOOTHNESS = 1e3
-"""The weight of the objectives that leave smoothness only to break their ties."""
+OVER_SMOOTHNESS, LOGS, OVER_LOGS = 1e3, 1e2, 1e5
+"""Weights that rank the aims: handing back a surplus, then the logs, and smoothness to break ties.
+
+A unit of a lever buys about 0.005 of margin, so all stay below the search's penalty."""
 
 
 class Problem:
@@ -34,7 +36,7 @@ class Problem:
         self.point: Array = np.zeros(len(self._limits) * years)
         self.reserve: Array = np.zeros(years)
         self._scale: Array | None = None
-        self._hopeless = np.zeros(years, dtype=bool)
+        self._fundless = np.zeros(years, dtype=bool)
         self._reach = self._ranges()
 
     def levels(self, points: Array) -> Levels:
@@ -90,7 +92,7 @@ class Problem:
         """The cost and constraints with their slopes, from the books of the `trials`."""
         if self._scale is None:
             self._scale = np.maximum(books.wage_bill[:, :1], 1e-3 * books.wage_bill[0, 0])
-            self._hopeless = books.transfers[:, 1] > 0
+            self._fundless = books.fund[:, 1] == 0
         margins = (self._own_cover(books) - self.reserve[:, None]) / self._scale
         costs = self._costs(books, trials, margins, self._scale)
         margins = margins[-1:] if self.terms.fund == "borrow" else margins
@@ -102,11 +104,11 @@ class Problem:
         )
 
     def _own_cover(self, books: Books) -> Array:
-        """The cover without the state's help, but for the gaps that no path can avoid."""
+        """The cover without the state's help, but for years in which no path leaves a fund."""
         cover, owed = books.cover(self.terms), 0.0
         for year in range(self.years) if self.terms.fund == "buffer" else ():
             cover[year] -= owed
-            avoidable = 0 if self._hopeless[year] else books.transfers[year]
+            avoidable = 0 if self._fundless[year] else books.transfers[year]
             owed = (owed + avoidable) * books.interest[year]
         return cover
 
@@ -116,10 +118,11 @@ class Problem:
         if terms.design == "sustainability":
             worth = scale / np.cumprod(books.interest[:, :1], axis=0)
             return OVER_SMOOTHNESS * (margins * worth).sum(axis=0) / worth.sum()
+        logs = terms.objective == "log"
         if terms.symmetric and terms.fund != "none":
-            costs += OVER_SMOOTHNESS * margins[-1]
-        if terms.objective == "log":
-            costs += OVER_SMOOTHNESS / self.years * self._log_change(trials)
+            costs += (OVER_LOGS if logs else OVER_SMOOTHNESS) * margins[-1]
+        if logs:  # By the shortest step, so that the weight does not depend on the limits.
+            costs += LOGS * self._reach[:, 3].min() * self._log_change(trials)
         return costs
 
     def _log_change(self, trials: Levels) -> Array:

@@ -12,7 +12,7 @@ from ..mortality.arrays import MAX_AGE, Array
 from ..mortality.process import Futures, Noise, no_noise
 from ..policies.observed import DrawnMortality
 from .model import PensionModel
-from .plan_steering import Levels, Steering, pooled_schemes
+from .plan_steering import Levels, Steering, check_schemes, pooled_schemes
 from .plan_terms import PlanTerms
 from .scenario import Scenario
 
@@ -27,7 +27,7 @@ class Books:
     """Contributions and subsidies."""
     expenditure: Array
     cash: Array
-    """The fund once pensions are paid, before the state covers a gap and before interest."""
+    """The fund once pensions are paid, before it settles with the state and earns interest."""
     transfers: Array
     """The gaps that the state covered."""
     interest: Array
@@ -76,7 +76,7 @@ def _years_books(system: PensionSystem, terms: PlanTerms, main: str) -> dict[str
     return {
         "income": flow("contributions") + flow("subsidy"),
         "expenditure": -flow("expenditure"),
-        "cash": balance - flow("return") - flow("shortfall"),
+        "cash": balance - flow("return") - flow("shortfall") - flow("excess"),
         "transfers": flow("shortfall"),
         "interest": 1 + country.economy.investment_return + scheme.terms.fund.excess_return,
         "fund": balance,
@@ -144,6 +144,13 @@ class Projection:
         rows = system.country.new_cohort_array().shape[1]
         model._restore(self._gathered(self._state, sources, rows))
         return model
+
+    def steering(self, terms: PlanTerms) -> tuple[Steering, Levels]:
+        """Where the levers act, and where the scenario's own rules would put them this year."""
+        model = self.model(np.arange(self.paths), 1)
+        model.step()
+        check_schemes(only_system(model), terms)
+        return Steering.after_a_year(only_system(model), terms)
 
     def run(self, sources: Indices, terms: PlanTerms, steering: Steering, levels: Levels) -> Books:
         """The books under these levers, each (year, path)."""

@@ -36,6 +36,8 @@ class Trial:
     """On the paths that sized the reserve."""
     fresh: float
     """On as many paths that the plan has never seen."""
+    fresh_in_other_years: float
+    """The same, leaving out the years that the plan itself cannot meet."""
 
     @property
     def error(self) -> float:
@@ -43,10 +45,12 @@ class Trial:
         return float(np.sqrt(self.fresh * (1 - self.fresh) / self.paths))
 
     def __str__(self) -> str:
-        return (
-            f"It is solvent throughout on {self.fresh:.1%} of {self.paths:,} fresh random paths "
-            f"(standard error {100 * self.error:.1f} points); the aim was {100 * self.target:g}%."
-        )
+        share = f"{self.fresh:.1%} of {self.paths:,} fresh random paths"
+        if self.fresh_in_other_years > self.fresh:
+            share += f", and in all other years on {self.fresh_in_other_years:.1%}"
+        else:
+            share += f" (standard error {100 * self.error:.1f} points)"
+        return f"It is solvent throughout on {share}; the aim was {100 * self.target:g}%."
 
 
 class _Aim(Settings):

@@ -49,7 +49,9 @@ class Search:
         violation = np.maximum(-here.constraints - TOLERANCE / 1000, 0).sum()
         cost = here.cost + self.point @ self._hessian @ self.point / 2
         self._best = min(self._best, (cost + PENALTY * violation, self.point), key=lambda b: b[0])
-        if self._last:
+        if self._last is None:  # With no violation, nor slope downhill, the start is the answer.
+            self.done = not (violation or (here.gradient + self._hessian @ self.point).any())
+        else:
             self._learn(here, *self._last)
         if self.done or self._rounds == MAX_ROUNDS:
             self.point, self.done = self._best[1], True

@@ -11,6 +11,7 @@ from ..institutions import PensionSystem, Scheme
 from ..mortality.arrays import Array
 from ..mortality.errors import InputError, suggest
 from ..policies import ContributionRule, IndexationRule, Outlook, RetirementRule
+from .editing import UNSET
 from .plan_terms import LeverName, PlanTerms
 from .reforms import Reform
 from .scenario import Scenario
@@ -73,16 +74,16 @@ class Steering:
     """Each pooled scheme's indexation less the main one's. The plan keeps these gaps."""
     female_gap: float
     """Women's retirement age less men's. The plan keeps this gap too."""
-    borrowers: list[str]
-    """The schemes that run a debt under the plan, where the state would have paid."""
+    detached: list[str]
+    """The schemes whose gaps the state no longer pays, and whose surplus it no longer takes."""
 
     @classmethod
     def after_a_year(cls, system: PensionSystem, terms: PlanTerms) -> tuple["Steering", Levels]:
         """The steering, and the levels to start from, of a system that has just run a year."""
         country, pool = system.country, pooled_schemes(system, terms)
         year = country.year - 1
-        # By its terms and its place, not its money, so that it is the same scheme on every path.
-        main = min(pool, key=lambda scheme: scheme.terms.closed)
+        rates = {s.name: s.history.values["contribution_rate"][year] for s in pool}
+        main = max(pool, key=lambda scheme: (not scheme.terms.closed, rates[scheme.name][0]))
         if main.terms.closed and "contribution_rate" in terms.levers:
             raise InputError(
                 f"The scheme '{main.name}' is closed, so it has no contribution rate to move. "
@@ -98,18 +99,17 @@ class Steering:
                 "Choose other levers, or give the classes one age."
             )
         starts: Levels = {
-            "contribution_rate": main.history.values["contribution_rate"][year]
-            - main.levers.surcharge,
+            "contribution_rate": rates[main.name] - main.levers.surcharge,
             "retirement_age": men,
             "indexation": rises[main.name],
         }
         # One pool needs one purse: a scheme's deficit must weigh against the others' funds.
-        in_debt = terms.fund == "borrow" or len(pool) > 1
+        detached = [s.name for s in pool] if terms.fund == "borrow" or len(pool) > 1 else []
         steering = cls(
             main.name,
             {name: round(float(rise[0] - rises[main.name][0]), 12) for name, rise in rises.items()},
             round(float(women[0] - men[0]), 9),
-            [s.name for s in pool if in_debt and s.terms.fund.shortfall == "budget"],
+            detached,
         )
         return steering, {name: np.round(level, 12) for name, level in starts.items()}
 
@@ -121,9 +121,11 @@ class Steering:
             changes[self.main]["contribution_rate"] = rate
         for name, gap in self.indexation_gaps.items() if "indexation" in levels else ():
             changes[name]["indexation"] = _PlannedIndexation(level=levels["indexation"] + gap)
-        for name in self.borrowers:
+        for name in self.detached:
             fund = system.terms.schemes[name].fund
-            changes[name]["fund"] = fund.model_copy(update={"shortfall": "borrow"})
+            changes[name]["fund"] = fund.model_copy(
+                update={"shortfall": "borrow", "ceiling_gdp": None}
+            )
         schemes = system.terms.schemes
         update: dict[str, Any] = {
             "schemes": {name: schemes[name].model_copy(update=changes[name]) for name in schemes}
@@ -145,7 +147,10 @@ class Steering:
         def by_year(values: Array) -> dict[str, float]:
             return {str(year): float(value) for year, value in enumerate(values, first)}
 
-        changes: dict[str, Any] = {f"schemes.{s}.fund.shortfall": "borrow" for s in self.borrowers}
+        changes: dict[str, Any] = {}
+        for name in self.detached:
+            changes[f"schemes.{name}.fund.shortfall"] = "borrow"
+            changes[f"schemes.{name}.fund.ceiling_gdp"] = UNSET
         if "contribution_rate" in levels:
             schedule = {"kind": "scheduled", "rates": by_year(levels["contribution_rate"])}
             changes[f"schemes.{self.main}.contribution_rate"] = schedule

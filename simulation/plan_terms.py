@@ -91,7 +91,7 @@ class PlanTerms(Settings):
     schemes: Annotated[tuple[str, ...] | None, BeforeValidator(_listed)] = Field(
         default=None, min_length=1
     )
-    """The schemes that must pay their way together; the contribution rate is the first open one's.
+    """The schemes that must pay their way together. The lever is the highest contribution rate.
     Unset: all but funded and minimum pensions."""
     design: Literal["liquidity", "sustainability"] = "liquidity"
     """Whether to seek the least change of the levers, or the least present value of surpluses."""

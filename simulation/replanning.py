@@ -16,7 +16,7 @@ from ..mortality.errors import InputError
 from .metrics import OF_GDP
 from .plan_problem import Problem, check_starts, solve
 from .plan_projection import LookAhead, Projection, only_system
-from .plan_steering import Levels, Steering, check_schemes
+from .plan_steering import Levels, Steering
 from .plan_terms import MAX_PLAN_YEARS, PlanTerms
 
 if TYPE_CHECKING:
@@ -112,9 +112,6 @@ class Replanning(Institution[ReplanningTerms]):
         held: Levels = {name: plan[row] for name, plan in self.plans.items()}
         if self.terms.to_table() == self.planned_under:
             return Steering(**self.steering), held
-        check_schemes(only_system(self._model), self.terms)
-        unplanned = projection.model(np.arange(self._model.paths), 1)
-        unplanned.step()
-        steering, starts = Steering.after_a_year(only_system(unplanned), self.terms)
+        steering, starts = projection.steering(self.terms)
         check_starts(self.terms, starts | held)
         return steering, starts | held

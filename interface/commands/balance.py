@@ -130,6 +130,9 @@ def balance(
     shown = {*every[:: 5 if len(every) > 10 else 1], every[-1], *plan.shortfalls.index[:10]}
     show(_table(plan, sorted(shown)))
     print(plan.verdict())
+    if not plan.feasible:
+        debt = "" if plan.terms.fund == "borrow" else ", or allow a passing debt with --fund borrow"
+        say(f"For a feasible plan, add levers or widen their limits with --limit{debt}.")
     say(f"Wrote {folder / 'report.html'}, plan.csv and scenario.toml")
 
 
