@@ -103,7 +103,9 @@ class Scenario(SystemTerms):
     @property
     def start_year(self) -> int:
         """The first year: the base year of the calibration."""
-        return next(iter(self.members().values())).calibration.base_year
+        first = dict(list(self.countries.items())[:1])
+        alone = self.model_copy(update={"countries": first, "reforms": ()})
+        return next(iter(alone.members().values())).calibration.base_year
 
     def members(self) -> dict[str, "Scenario"]:
         """Each country as a scenario of its own, with the reforms and shocks that reach it."""

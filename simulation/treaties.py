@@ -30,6 +30,7 @@ def sign_treaties(scenario: Scenario) -> dict[str, Treaty]:
     treaties = {}
     for name, calendar in swap_calendars(scenario).items():
         with about(name):
+            _check_no_replanning(scenario)
             treaties[name] = _sign(scenario.members(), calendar)
     return treaties
 
@@ -105,6 +106,13 @@ def _spans(years: list[int]) -> str:
         [year for _, year in run] for _, run in groupby(enumerate(years), lambda x: x[1] - x[0])
     ]
     return ", ".join(f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs)
+
+
+def _check_no_replanning(scenario: Scenario) -> None:
+    """A plan looks past the end of the run, where a treaty has no terms."""
+    for institutions in (scenario.institutions, *scenario.institutions_by_year().values()):
+        if any(terms.kind_name() == "replanning" for terms in institutions.values()):
+            raise InputError("a swap cannot run beside replanning. Remove one of the two.")
 
 
 def _check_unchanged(signed: SwapTerms, later: SwapTerms) -> None:

@@ -53,6 +53,8 @@ class _Findings:
     exhibits: list[Exhibit] = field(default_factory=list)
 
     def add(self, quantity: str, value: Any, published: float | None, unit: str) -> None:
+        # Published figures in per cent would otherwise show the rounding of their division.
+        published = None if published is None else round(published, 8)
         self.quantities.append(Quantity(quantity, float(value), published, unit))
 
 
@@ -109,8 +111,9 @@ def _benefits(found: _Findings, results: Results) -> None:
             "A pool removes only the risk that is a country's own, so the level rests on the "
             "country-specific noise of the mortality fit. The paper does not print its innovation "
             "covariances, and ours leave less of that risk. Our paths also part in 2025 and the "
-            "paper's in about 2016, so each year has had less time to gather risk, and the "
-            "paper's peak in 2050 need not show. The pools' terms come from a pilot run, and are "
+            "paper's in about 2016, so each year has had less time to gather risk. The paper's "
+            "fall after 2050 does not show: our countries' gaps fade so slowly (table 4) that "
+            "their own risk goes on growing. The pools' terms come from a pilot run, and are "
             "judged here on fresh paths.",
             "The benefit of pooling",
         ),
@@ -254,8 +257,9 @@ def _mortality(found: _Findings, results: Results) -> None:
     found.exhibits += [
         _table("Table 4. Stability of the VARs", cells),
         Text(
-            f"Our fit has data to {fit.years[-1]}, a later revision of them, and smoother cohort "
-            "lines, so its VARs are more persistent. Table 5 is drawn from the fit itself, on "
+            f"Our fit has data to {fit.years[-1]}, and the paper's to 2013-17. Least squares on "
+            "cohort lines that move slowly puts our radii near one, where small changes in the "
+            "data move the forecasts far. Table 5 is drawn from the fit itself, on "
             f"{paths:,} paths."
         ),
         _bands("Table 5. Period life expectancy at 55", bands, paper.LIFE_EXPECTANCY),

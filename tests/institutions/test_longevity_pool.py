@@ -271,6 +271,7 @@ class _Unbalanced(AllocationRule):
         ({}, {"exchange_rates": {"SEK": 11}}, "no country pays in SEK"),
         ({}, {"contract": {"kind": "cohort", "from_age": 50}}, "before entry"),
         ({}, {"kind": "survivor_swap", "seller": "DE"}, "both buyer and seller"),
+        ({"institutions.plan": "replanning"}, {}, "beside replanning"),
         ({"institutions.pool.contract@2030": "cohort"}, {}, "contract cannot change"),
     ],
 )
