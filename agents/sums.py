@@ -11,12 +11,14 @@ from ..mortality.arrays import Array
 def total(values: Array) -> Array:
     """The sum of (group, age, path) over groups and ages."""
     if values.shape[-1] == 1:  # NumPy would sum a lone path pairwise, in another order.
-        return np.cumsum(values)[-1:] if values.size else np.zeros(1)
-    return values.sum(axis=(0, 1))
+        return values.cumsum()[-1:] if values.size else np.zeros(1)
+    return np.add.reduce(values, axis=(0, 1))
 
 
 def per_head(amount: Array, heads: Array) -> Array:
     """`amount / heads`, and zero where there is nobody."""
+    if np.minimum.reduce(heads, axis=None, initial=1) > 0:
+        return np.divide(amount, heads, dtype=np.float64)
     shape = np.broadcast_shapes(np.shape(amount), np.shape(heads))
     return np.divide(amount, heads, out=np.zeros(shape), where=heads > 0)
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from .arrays import Array
+from .recurrences import carry_back, running_product
 
 
 def unpaid_share(payments_per_year: float) -> float:
@@ -21,18 +22,29 @@ def annuity_ladder(qx: Array, growth: Array | float, payments_per_year: float = 
     is how the engine books them. Everyone dies in the last age. With a growth of 1 and infinitely
     many payments, this is life expectancy.
     """
-    carried = np.subtract(1, qx.swapaxes(0, 1), dtype=np.float64, order="C")
-    carried[-1] = 0
+    # With u / growth added to every value, the recursion adds the same amount at each age.
     unpaid = unpaid_share(payments_per_year)
-    if np.shape(growth)[-1:] > carried.shape[-1:]:
-        carried = np.repeat(carried, np.shape(growth)[-1], axis=-1)
-    values = np.empty_like(carried)
-    first = 1 - unpaid + unpaid * carried if unpaid else np.ones((len(carried), 1, 1))
-    carried *= growth
-    later = values[-1]
-    later[:] = first[-1]
-    for value, carry, paid in zip(values[-2::-1], carried[-2::-1], first[-2::-1], strict=True):
-        np.multiply(later, carry, out=value)
-        value += paid
-        later = value
+    offset = unpaid / growth
+    values = carry_back(_carried(qx, growth), 1 - unpaid + offset)
+    if unpaid:
+        values -= offset
     return values.swapaxes(0, 1)
+
+
+def first_annuity(qx: Array, growth: Array | float, payments_per_year: float = 1) -> Array:
+    """The first age's value in `annuity_ladder`, (group, path), for half the work."""
+    later = running_product(_carried(qx, growth))
+    later = later.cumsum(axis=0)[-1] if later[0].size == 1 else later.sum(axis=0)
+    unpaid = unpaid_share(payments_per_year)
+    return 1 - unpaid + (1 - unpaid + unpaid / growth) * later
+
+
+def _carried(qx: Array, growth: Array | float) -> Array:
+    """Survival times growth, in double precision and shaped (age, group, path)."""
+    groups, ages, paths = qx.shape
+    carried = np.empty((ages, groups, max((paths, *np.shape(growth)[-1:]))))
+    np.subtract(1, qx.swapaxes(0, 1), out=carried, dtype=np.float64)
+    if np.ndim(growth) or growth != 1:
+        carried *= growth
+    carried[-1] = 0
+    return carried

@@ -19,8 +19,12 @@ _INFANT_YEARS = {
 
 def death_probabilities(mx: ArrayLike) -> Array:
     """q = m / (1 + m/2), never above 1, in the shape and precision of `mx`."""
-    rates = np.minimum(mx, 2)
-    return rates / (1 + 0.5 * rates)
+    rates = np.asarray(mx)
+    if not rates.max(initial=0) <= 2:  # Looking is ten times quicker than capping.
+        rates = np.minimum(rates, 2)
+    lived = 0.5 * rates
+    lived += 1
+    return np.divide(rates, lived, out=lived if rates.ndim else None)
 
 
 def death_rates(qx: ArrayLike) -> Array:

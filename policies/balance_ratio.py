@@ -11,6 +11,7 @@ from ..agents.sums import per_head
 from ..data.settings import Number, Share
 from ..mortality.annuity_ladder import unpaid_share
 from ..mortality.arrays import Array
+from ..mortality.recurrences import running_product
 from .balancing import BalancingRule, Levers
 from .outlook import Books, Outlook, PathArray
 from .scheme_finances import steady_indexation
@@ -78,45 +79,51 @@ def turnover_duration(known: Outlook) -> PathArray:
     return per_head(known.pooled(waiting, entry), known.pooled(paid_in, entry))
 
 
-def _paying_in(known: Outlook) -> Array:
-    """An entrant's earnings over life, and those times their age, (2, group, path)."""
-    country, work = known.country, known.country.work
-    earning = work.employment * country.careers.relative_earnings[:, work.ages]
-    staying = 1 - country.death_probability[:, work.ages]
+def _paying_in(known: Outlook) -> tuple[Array, Array]:
+    """An entrant's earnings over life, and those times their age, each (group, path)."""
+    country, ages = known.country, known.country.working_ages
+    earnings = _staying(known, ages)
     if known.population_growth:
-        staying /= 1 + known.population_growth
-    young = country.youngest_pensioner - work.ages.start
-    working = 1 - country.retired[:, country.youngest_pensioner : work.ages.stop]
-    sums = np.zeros((2, len(earning), known.paths))
-    _add_ages(sums, earning[:, young:] * working, staying[:, young:], country.youngest_pensioner)
-    return _add_ages(sums, earning[:, :young], staying[:, :young], work.ages.start)
+        earnings[1:] /= 1 + known.population_growth
+    running_product(earnings)
+    earnings *= (country.work.employment * country.careers.relative_earnings[:, ages]).swapaxes(0, 1)
+    retired = country.retired[:, country.youngest_pensioner : ages.stop].swapaxes(0, 1)
+    earnings[country.youngest_pensioner - ages.start :] *= 1 - retired
+    return _sums(earnings, ages)
 
 
-def _paying_out(known: Outlook) -> Array:
-    """A new pension's payments over life, and those times their age, (2, group, path)."""
+def _paying_out(known: Outlook) -> tuple[Array, Array]:
+    """A new pension's payments over life, and those times their age, each (group, path)."""
     country, ages = known.country, known.country.pension_ages
-    dying = country.death_probability[:, ages]
-    drawing = dying * np.full(known.paths, -unpaid_share(known.books.payments_per_year))
-    drawing += 1
     discount = 1 + known.of(known.books, steady=True).growth("wage_bill")
-    staying = (1 - dying) * ((1 + steady_indexation(known)) / discount)
-    retired = country.retired[:, ages.start : country.oldest_worker + 1]
-    mixed = slice(0, retired.shape[1])
-    drawing[:, mixed] *= retired
+    payments = _staying(known, ages)
+    payments[1:] *= (1 + steady_indexation(known)) / discount
+    retired = country.retired[:, ages.start : country.oldest_worker + 1].swapaxes(0, 1)
     # Ages at which only other paths have pensioners must leave this path's sums as they are.
-    staying[:, mixed] = np.where(retired > 0, staying[:, mixed], 1)
-    return _add_ages(np.zeros((2, len(dying), known.paths)), drawing, staying, ages.start)
+    after = payments[1 : len(retired) + 1]
+    np.copyto(after, 1.0, where=retired[: len(after)] == 0)
+    running_product(payments)
+    payments[: len(retired)] *= retired
+    if unpaid := unpaid_share(known.books.payments_per_year):
+        drawn = country.death_probability[:, ages].swapaxes(0, 1) * -unpaid
+        drawn += 1
+        payments *= drawn
+    return _sums(payments, ages)
 
 
-def _add_ages(sums: Array, amounts: Array, staying: Array, first_age: int) -> Array:
-    """Carry the sums of later ages back over these (group, age, path), adding each amount."""
-    plain, times_age = sums
-    for row in reversed(range(amounts.shape[1])):
-        amount = amounts[:, row]
-        sums *= staying[:, row]
-        plain += amount
-        times_age += amount * (first_age + row)
-    return sums
+def _staying(known: Outlook, ages: slice) -> Array:
+    """The share that comes through from the age before, (age, group, path). All start."""
+    dying = known.country.death_probability[:, ages].swapaxes(0, 1)
+    staying = np.empty((*dying.shape[:2], known.paths))
+    staying[0] = 1
+    np.subtract(1, dying[:-1], out=staying[1:])
+    return staying
+
+
+def _sums(amounts: Array, ages: slice) -> tuple[Array, Array]:
+    plain = amounts.sum(axis=0)
+    amounts *= np.arange(ages.start, ages.stop, dtype=float)[:, None, None]
+    return plain, amounts.sum(axis=0)
 
 
 def _kept(history: History, name: str, year: int, otherwise: Array) -> Array:

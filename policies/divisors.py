@@ -54,11 +54,10 @@ class _LifeAnnuity(DivisorRule):
         return self.by_group
 
     def annuity_divisor(self, known: Outlook, age: int) -> Array:
-        rates = self.expected_rates(known, age)
-        own = known.annuity(rates, known.note("norm", self.norm))
-        known.note("annuity value on the group's own table", own)
+        known.note("norm", self.norm)
+        own = known.note("annuity value on the group's own table", self._annuity(known, age))
         if share := getattr(known.books, "survivor_share", 0.0):
-            dying = death_probabilities(rates)
+            dying = death_probabilities(self.expected_rates(known, age))
             partner, often = dying[known.country.groups.partner], known.books.payments_per_year
             reversion = reversion_ladder(dying, partner, 1 / (1 + self.norm), often)[:, 0]
             own = own + known.note("value of the survivor's pension", share * reversion)
@@ -69,6 +68,9 @@ class _LifeAnnuity(DivisorRule):
             capital = known.books.account.capital[:, age]
             weights = np.where(capital.any(axis=0), capital, weights)
         return known.country.groups.pool_mean(own, weights, self.by_group)
+
+    def _annuity(self, known: Outlook, age: int) -> Array:
+        return known.annuity(self.expected_rates(known, age), self.norm)
 
     def _revised_in(self, known: Outlook) -> int:
         return known.year - (known.year - known.calibration.base_year) % self.revised_every
@@ -86,6 +88,9 @@ class PeriodDivisor(_LifeAnnuity):
 
     def expected_rates(self, known: Outlook, age: int) -> Array:
         return known.death_rates(self._revised_in(known) - 1, self.window, age)
+
+    def _annuity(self, known: Outlook, age: int) -> Array:
+        return known.period_annuity(age, self.norm, self._revised_in(known) - 1, self.window)
 
 
 class CohortDivisor(_LifeAnnuity):

@@ -1,5 +1,6 @@
 """A country's drawn mortality with its shocks, and the part of it that rules may see."""
 
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,7 @@ from ..mortality.process import Forecaster, Futures, MortalityProcess, Noise
 from .shocks import Shock, combined_effect
 
 YEARS_CACHED = 8
+TABLES_CACHED = 6
 
 
 class DrawnMortality:
@@ -19,6 +21,7 @@ class DrawnMortality:
         self._process, self._noise, self._last_year = process, noise, last_year
         self._futures = process.simulate(last_year, noise)
         self._recent: dict[int, Array] = {}
+        self._tables: dict[Hashable, tuple[int, Array]] = {}
         self.shocks: tuple[Shock, ...] = ()
 
     def rates(self, year: int, shocks: tuple[Shock, ...] | None = None) -> Array:
@@ -32,8 +35,19 @@ class DrawnMortality:
             rates.flags.writeable = False
             if len(self._recent) > YEARS_CACHED:
                 del self._recent[next(iter(self._recent))]
-        factor = combined_effect(self.shocks if shocks is None else shocks, year).mortality
+        shocks = self.shocks if shocks is None else shocks
+        factor = combined_effect(shocks, year).mortality if shocks else None
         return rates if factor is None else rates * factor[:, None].astype(rates.dtype)
+
+    def table(self, key: Hashable, age: int, work_out: Callable[[], Array]) -> Array:
+        """A table of the past, (group, `age` on, path). One from a younger age serves again."""
+        first, values = self._tables.get(key, (MAX_AGE + 1, None))
+        if values is None or first > age:
+            first, values = self._tables[key] = age, work_out().view()
+            values.flags.writeable = False
+            if len(self._tables) > TABLES_CACHED:
+                del self._tables[next(iter(self._tables))]
+        return values[:, age - first :]
 
     def past(self, year: int) -> Futures:
         """The rates of the years before this one, and no others."""

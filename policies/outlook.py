@@ -9,7 +9,7 @@ from ..agents import Account, Country
 from ..agents.economy import Assumptions
 from ..agents.state import History
 from ..data.calibration import Calibration
-from ..mortality.annuity_ladder import annuity_ladder
+from ..mortality.annuity_ladder import annuity_ladder, first_annuity
 from ..mortality.arrays import MAX_AGE, Array
 from ..mortality.errors import InputError
 from ..mortality.life_table import death_probabilities
@@ -118,6 +118,23 @@ class Outlook:
             rates = rates + past.rates(earlier)[:, age:]
         return self.country.groups.death_rates(rates / window if window > 1 else rates, age)
 
+    def death_probabilities(self, year: int | None = None, window: int = 1, age: int = 0) -> Array:
+        """The same as probabilities. Rules that read the same years share the work."""
+        year = self.year - 1 if year is None else year
+        return self._mortality.table(
+            (year, window), age, lambda: death_probabilities(self.death_rates(year, window, age))
+        )
+
+    def period_annuity(self, age: int, interest: float, year: int, window: int) -> Array:
+        """The value (group, path) of 1 a year as the scheme pays it, on those observed years."""
+        often = self.books.payments_per_year
+
+        def ladder() -> Array:
+            dying = self.death_probabilities(year, window, age)
+            return annuity_ladder(dying, 1 / (1 + interest), often)
+
+        return self._mortality.table((year, window, interest, often), age, ladder)[:, 0]
+
     def expected_death_rates(self, forecaster: Forecaster, age: int) -> Array:
         """The rates (group, `age` on, path) that this forecaster expects for those of this age."""
         expected = self._mortality.expected(forecaster, self.year, age)
@@ -129,18 +146,19 @@ class Outlook:
 
     def life_expectancy(self, age: int, year: int | None = None, window: int = 1) -> PathArray:
         """Period life expectancy of all groups together, on observed rates."""
-        dying = death_probabilities(self.death_rates(year, window, age))
-        return self.pooled(annuity_ladder(dying, 1.0, np.inf)[:, 0], age)
+        dying = self.death_probabilities(year, window, age)
+        return self.pooled(first_annuity(dying, 1.0, np.inf), age)
 
     def annuity(self, rates: Array, interest: Array | float) -> Array:
         """The value (group, path) of 1 a year as the scheme pays it, on rates by age from now."""
         dying = death_probabilities(rates)
-        return annuity_ladder(dying, 1 / (1 + interest), self.books.payments_per_year)[:, 0]
+        return first_annuity(dying, 1 / (1 + interest), self.books.payments_per_year)
 
     def pooled(self, by_group: Array, age: int) -> PathArray:
         """The mean of (group, path) over groups, weighted by the people of this age."""
         heads = self.country.alive[:, min(age, MAX_AGE)]
-        heads = np.where(heads.any(axis=0), heads, self.country.groups.share[:, None])
+        if not (everybody := np.add.reduce(heads)).all():
+            heads = np.where(everybody > 0, heads, self.country.groups.share[:, None])
         return sum(heads * by_group, np.zeros(1)) / sum(heads, np.zeros(1))
 
     # Explanations
@@ -152,7 +170,7 @@ class Outlook:
 
     def note(self, label: str, value: Noted) -> Noted:
         """Show this input in explanations, and hand it back. It costs nothing when they are off."""
-        if not self.steady:
+        if not self.steady and self.country.journal.path is not None:
             quantity, age = self._topic
             owner = self.scheme.name if self.scheme else ""
             self.country.journal.write(self.year, owner, quantity, "input", label, value, age)

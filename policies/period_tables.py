@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..mortality.annuity_ladder import annuity_ladder
+from ..mortality.annuity_ladder import annuity_ladder, first_annuity
 from ..mortality.arrays import Array
 from ..mortality.life_table import death_probabilities
 from .outlook import Outlook, PathArray
@@ -27,7 +27,8 @@ def observed_value(
     history, name = known.country.history, f"annuity at {age} on {window} years at {interest}"
     by_group = history.get(name, year)
     if by_group is None:
-        by_group = annuity_values(known.death_rates(year, window, age), interest)[:, 0]
+        dying = known.death_probabilities(year, window, age)
+        by_group = first_annuity(dying, 1 / (1 + interest), np.inf)
         if not known.steady:
             history.put(year, **{name: by_group})
     return known.pooled(by_group, age)

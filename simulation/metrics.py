@@ -6,7 +6,7 @@ from ..agents import Country
 from ..agents.sums import total
 from ..institutions import PensionSystem, Scheme
 from ..institutions.scheme import MONEY, Measure
-from ..mortality.annuity_ladder import annuity_ladder
+from ..mortality.annuity_ladder import first_annuity
 from ..mortality.arrays import Array
 
 PERSONS, YEARS, RATIO = "persons", "years", "ratio"
@@ -30,7 +30,7 @@ def census(system: PensionSystem) -> dict[str, Measure]:
     births, at_20, at_65 = (total(alive[:, age : age + 1]) for age in (0, 20, 65))
     old = total(alive[:, 65:]) - at_65 / 2
     working_age = total(alive[:, 20:65]) + (at_65 - at_20) / 2
-    expectancy = annuity_ladder(system.dying[:, 65:], 1.0, np.inf)[:, 0]
+    expectancy = first_annuity(system.dying[:, 65:], 1.0, np.inf)
     known, ages = system.outlook(), country.retirement_age
     return {
         "population": Measure(country.headcount - births / 2, PERSONS),
@@ -82,6 +82,8 @@ def finances(system: PensionSystem, pensioners: Array) -> dict[str, Measure]:
 
 def ratio(top: Array, bottom: Array) -> Array:
     """`top / bottom`, and NaN where the bottom is zero."""
+    if bottom.all():
+        return top / bottom
     top, bottom = np.broadcast_arrays(top, bottom)
     return np.divide(top, bottom, out=np.full(top.shape, np.nan), where=bottom != 0)
 

@@ -382,7 +382,7 @@ def _means(model: PensionModel, series: tuple[str, str], first: int = 0) -> list
     rows = range(recorder.recorded)[first:]
     if series[1] == "year":
         return [model.start_year + row for row in rows]
-    return [float(np.mean(recorder.series[series[1]][row])) for row in rows]
+    return [float(recorder.series[series[1]][row].sum()) / model.paths for row in rows]
 
 
 def _latest(model: PensionModel, series: tuple[str, str]) -> float | None:

@@ -138,19 +138,19 @@ class Recorder(Stateful):
         self.by_age[name][self.recorded, :, ages] = sums
 
     def _add_money(self, name: str, ages: slice, amounts: Array) -> None:
-        self._add(
-            name, ages, np.einsum("gap,p->ga", amounts, 1 / self.system.country.economy.prices)
-        )
+        self._add(name, ages, np.vecdot(amounts, 1 / self.system.country.economy.prices))
 
     def _utility(self, country: Country, benefits: Array) -> Array:
         """The pensioners' summed c^(1 - risk aversion), or log c, with c in base-year wages."""
-        income = np.maximum(self.pensioners, 1e-30)
+        wage = self.base_wage * country.economy.prices
+        income = self.pensioners + 1e-30
         np.divide(benefits, income, out=income)
-        income /= self.base_wage * country.economy.prices
-        np.maximum(income, SMALLEST_INCOME, out=income)
+        np.maximum(income, SMALLEST_INCOME * wage, out=income)
         power = 1 - self.welfare.risk_aversion
-        utility = income**power if power else np.log(income)
-        return np.einsum("gap,gap->ga", utility, self.pensioners)
+        if power == -1:  # The default, and five times quicker than a power.
+            return np.vecdot(np.divide(wage, income, out=income), self.pensioners)
+        income /= wage
+        return np.vecdot(income**power if power else np.log(income), self.pensioners)
 
 
 def _note_headcounts(country: Country) -> None:

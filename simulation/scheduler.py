@@ -3,6 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
+BUFFER = 256
+"""With its usual buffer of 8192, NumPy copies our rows of paths together, which doubles the time."""
+
 
 @dataclass(frozen=True)
 class Phase:
@@ -32,7 +37,9 @@ class Scheduler:
         """Run the next phase, and give it back."""
         phase = self.next_phase
         try:
-            phase.action()
+            with np.errstate():  # This also puts the buffer's size back.
+                np.setbufsize(BUFFER)
+                phase.action()
         except BaseException as error:
             self.failure = f"{type(error).__name__} in the phase '{phase.name}'"
             raise

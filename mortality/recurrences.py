@@ -1,0 +1,37 @@
+"""The two loops over age that the engine runs most. Arrays are shaped (age, group, path).
+
+Each has a way for a few paths and a way for many. Both give the same bits.
+"""
+
+import numpy as np
+
+from .arrays import Array
+
+NARROW = 8
+"""Up to this many values at each age, a call to NumPy costs more than its arithmetic."""
+
+
+def running_product(factors: Array) -> Array:
+    """Overwrite each age's factor with its product with those of all earlier ages."""
+    if factors[:1].size <= 16 * NARROW:
+        return np.multiply.accumulate(factors, axis=0, out=factors)
+    earlier, *later = factors
+    for row in later:
+        earlier = np.multiply(earlier, row, out=row)
+    return factors
+
+
+def carry_back(factors: Array, amount: Array | float) -> Array:
+    """Overwrite the factors f with v, where v(x) = amount + f(x) v(x+1), and v ends at zero."""
+    amount = np.broadcast_to(amount, factors.shape[1:])
+    if amount.size <= NARROW:
+        for place in np.ndindex(amount.shape):
+            column, added, value = factors[:, *place][::-1], float(amount[place]), 0.0
+            column[:] = [value := factor * value + added for factor in column.tolist()]
+        return factors
+    amount, later = amount.copy(), np.zeros(amount.shape)
+    for row in factors[::-1]:
+        row *= later
+        row += amount
+        later = row
+    return factors
