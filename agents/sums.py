@@ -15,6 +15,11 @@ def total(values: Array) -> Array:
     return np.add.reduce(values, axis=(0, 1))
 
 
+def sum_of_groups(values: Array) -> Array:
+    """The sum of (group, path) over groups."""
+    return values[0] + values[1] if len(values) == 2 else total(values[:, None])
+
+
 def per_head(amount: Array, heads: Array) -> Array:
     """`amount / heads`, and zero where there is nobody."""
     if np.minimum.reduce(heads, axis=None, initial=1) > 0:
@@ -29,10 +34,8 @@ class ConservationError(RuntimeError):
 
 def reconcile(what: str, opening: Array, changes: dict[str, Array], closing: Array) -> None:
     """Raise unless opening + changes = closing on every path, to rounding error."""
-    gap, size = opening - closing, np.abs(opening)
-    for change in changes.values():
-        gap, size = gap + change, size + np.abs(change)
-    holds = np.abs(gap) <= 1e-9 * size + 1e-9
+    terms = np.array([opening, -closing, *changes.values()])
+    holds = abs(np.add.reduce(terms)) <= 1e-9 * np.add.reduce(abs(terms)) + 1e-9
     if not holds.all():
         path = int(np.argmin(holds))
         booked = ", ".join(f"{name} {change[path]:+.6g}" for name, change in changes.items())

@@ -1,7 +1,7 @@
 """A country's calibration: the few fitted numbers from which a simulation starts."""
 
 import json
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Annotated, Self
 
@@ -25,6 +25,8 @@ BySexAndAge = tuple[ByAge, ByAge]
 
 def interpolate(knots: dict[int, float], at: float | Array) -> Array:
     """Straight lines between the knots, level before the first and after the last."""
+    if isinstance(at, int) and at in knots:
+        return np.asarray(knots[at], dtype=float)
     places = sorted(knots)
     return np.asarray(np.interp(at, places, [knots[place] for place in places]))
 
@@ -78,6 +80,13 @@ class MigrationPattern(Settings):
 
     shape: BySexAndAge
     weight: dict[Year, float] = Field(min_length=1)
+
+    def migrants(self, year: int) -> Array:
+        """Net migrants, (sex, age)."""
+        return _as_array(self.shape) * interpolate(self.weight, year)
+
+
+_as_array = lru_cache(maxsize=256)(np.array)
 
 
 class Calibration(Settings):

@@ -39,12 +39,12 @@ class BufferFund(Stateful):
 
     def book(self, name: str, amount: Array) -> None:
         """Take in an amount, or pay out a negative one."""
-        self.flows[name] = self.flow(name) + amount
+        self.flows[name] = self.flows.get(name, 0.0) + amount
         self.balance = self.balance + amount
 
     def flow(self, name: str) -> Array:
         """This year's flow of that name so far."""
-        return self.flows[name] if name in self.flows else np.zeros_like(self.balance)
+        return self.flows[name] if name in self.flows else np.zeros(len(self.balance))
 
     def close_year(self, terms: FundTerms, gdp: Array, investment_return: Array, what: str) -> None:
         """Settle with the state budget, earn the year's return, and check the books."""

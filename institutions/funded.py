@@ -149,16 +149,13 @@ class FundedScheme(Scheme[FundedTerms]):
         super().release(known)
         self.plans.count_survivors()
 
-    def close_year(self, steady: Outlook, valuation: Valuation) -> None:
-        """Close the books. The liability is what the accounts hold, with the year's return."""
-        super().close_year(steady, valuation)
-        growth = 1 + self._earned_return
-        self.history.put(
-            self.country.year,
-            pension_liability=growth * total(self.reserve),
-            liability=growth * self._accounts(),
-        )
+    def close_year(self) -> None:
+        super().close_year()
         self.required_return = self._assumed_return(self.country.economy.inflation)
+
+    def liability(self, steady: Outlook, valuation: Valuation) -> Array:
+        """What the accounts hold, with the year's return."""
+        return (1 + self._earned_return) * self._accounts()
 
     def report(self) -> dict[str, Measure]:
         return {

@@ -138,15 +138,15 @@ class NdcScheme(Scheme[NdcTerms]):
             pools.take_in(claimed * self.levers.new_pensions)
         super().claim(known)
 
-    def close_year(self, steady: Outlook, valuation: Valuation) -> None:
-        super().close_year(steady, valuation)
+    def close_year(self) -> None:
+        super().close_year()
         if pools := self._pools:
             pools.close_year()
         if self.terms.kept_dividend == "longevity_reserve":
-            before = self.history.get("set_aside", steady.year - 1)
+            before = self.history.get("set_aside", self.country.year - 1)
             carried = 0.0 if before is None else before * self.levers.revaluation
             set_aside = carried + self.latest("kept") + self.latest("wound_up")
-            self.history.put(steady.year, set_aside=set_aside)
+            self.history.put(self.country.year, set_aside=set_aside)
 
     def take_over(self, known: Outlook, others: Mapping[str, Scheme]) -> None:
         if self.terms.converts is not None:

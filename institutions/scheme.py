@@ -207,8 +207,8 @@ class Scheme(Stateful, ABC, Generic[Terms]):
         self.account.add("pension", ages, (cover * dying)[partner], "survivors' pensions")
         cover *= 1 - dying
 
-    def close_year(self, steady: Outlook, valuation: Valuation) -> None:
-        """Close the fund and the accounts, check them, and value the liability."""
+    def close_year(self) -> None:
+        """Close the fund and the accounts, and check them."""
         country, account, fund = self.country, self.account, self.fund
         what = f"scheme '{self.name}' in {country.year}"
         returns = country.economy.investment_return
@@ -216,23 +216,23 @@ class Scheme(Stateful, ABC, Generic[Terms]):
         paid_in = total(account.contributions[:, country.working_ages])
         booked = {"contributions": fund.flow("contributions")}
         reconcile(f"What the cohorts paid to {what}", 0 * paid_in, booked, paid_in)
-        capital = account.close_year()
-        valuation = valuation.of_pensions(
-            self.terms.indexation.indexation(steady), self.payments_per_year
-        )
-        in_payment = valuation.in_payment(account.pension)
-        if account.holds("cover"):
-            in_payment = in_payment + valuation.reversions(account.column("cover"))
         self.history.put(
             country.year,
             contributions=fund.flow("contributions"),
             expenditure=-fund.flow("expenditure"),
             fund=fund.balance,
-            capital=capital,
-            pension_liability=in_payment,
-            liability=in_payment + self.value_of_rights(steady, valuation, capital),
+            capital=account.close_year(),
             **vars(self.levers),
         )
+
+    def liability(self, steady: Outlook, valuation: Valuation) -> Array:
+        """The value of the pensions in payment and of the rights, once the year is closed."""
+        indexation = self.terms.indexation.indexation(steady)
+        valuation = valuation.of_pensions(indexation, self.payments_per_year)
+        in_payment = valuation.in_payment(self.account.pension)
+        if self.account.holds("cover"):
+            in_payment = in_payment + valuation.reversions(self.account.column("cover"))
+        return in_payment + self.value_of_rights(steady, valuation, self.latest("capital"))
 
     def latest(self, name: str) -> Array:
         """This year's value in the scheme's history."""

@@ -52,8 +52,9 @@ class PensionSystem(Stateful):
         chance: Chance,
         journal: Journal,
         cohort_class: type[Cohort],
+        reports_liability: bool,
     ) -> None:
-        self.terms, self._chance = terms, chance
+        self.terms, self._chance, self._reports_liability = terms, chance, reports_liability
         calibration = terms.calibration
         year = calibration.base_year
         process = terms.mortality.process(calibration)
@@ -191,11 +192,15 @@ class PensionSystem(Stateful):
         self.country.bury(whole_people=self.terms.population.deaths == "binomial")
 
     def close(self) -> None:
-        """Close and check every scheme's books."""
+        """Close and check every scheme's books, and value the liabilities that are needed."""
         discount = 1 + self.outlook(steady=True).growth("wage_bill")
         valuation = Valuation(self.country, self.dying, discount, self._retired_share)
         for scheme in self.schemes.values():
-            scheme.close_year(self.outlook(scheme, steady=True), valuation)
+            scheme.close_year()
+            liability = np.full(self.country.paths, np.nan)
+            if self._reports_liability or scheme.terms.balancing:
+                liability = scheme.liability(self.outlook(scheme, steady=True), valuation)
+            scheme.history.put(self.country.year, liability=liability)
 
     def age(self) -> None:
         """Add migrants, move everybody on a year, and start the next cohort."""

@@ -86,7 +86,9 @@ def _paying_in(known: Outlook) -> tuple[Array, Array]:
     if known.population_growth:
         earnings[1:] /= 1 + known.population_growth
     running_product(earnings)
-    earnings *= (country.work.employment * country.careers.relative_earnings[:, ages]).swapaxes(0, 1)
+    earnings *= (country.work.employment * country.careers.relative_earnings[:, ages]).swapaxes(
+        0, 1
+    )
     retired = country.retired[:, country.youngest_pensioner : ages.stop].swapaxes(0, 1)
     earnings[country.youngest_pensioner - ages.start :] *= 1 - retired
     return _sums(earnings, ages)

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from ..agents import Country
 from ..agents.sums import total
-from ..data.calibration import FERTILE_AGES, Calibration, interpolate
+from ..data.calibration import FERTILE_AGES, Calibration
 from ..data.settings import Growth, Number, Share
 from ..mortality.arrays import MAX_AGE, Array
 from .rule import Rule
@@ -70,8 +70,8 @@ class ProjectedPopulation(PopulationRule):
         patterns = country.calibration.migration
         if not patterns or not self.migration:
             return None
-        parts = [np.array(p.shape) * interpolate(p.weight, country.year) for p in patterns]
-        return scale * self.migration * np.sum(parts, axis=0)
+        first, *others = (pattern.migrants(country.year) for pattern in patterns)
+        return scale * self.migration * sum(others, first)
 
 
 class StationaryPopulation(PopulationRule):

@@ -8,6 +8,7 @@ import numpy as np
 from ..agents import Account, Country
 from ..agents.economy import Assumptions
 from ..agents.state import History
+from ..agents.sums import sum_of_groups
 from ..data.calibration import Calibration
 from ..mortality.annuity_ladder import annuity_ladder, first_annuity
 from ..mortality.arrays import MAX_AGE, Array
@@ -28,7 +29,10 @@ class Books(Protocol):
     name: str
     account: Account
     history: History
-    """Each closed year's contributions, expenditure, fund, liability, capital and levers."""
+    """Each closed year's contributions, expenditure, fund, liability, capital and levers.
+
+    The liability is NaN if the scheme has no balancing rule and `metrics` leaves it out.
+    """
     memory: dict[str, Array]
     """Where a rule keeps its state, such as a balance index, under a key of its own."""
 
@@ -157,9 +161,10 @@ class Outlook:
     def pooled(self, by_group: Array, age: int) -> PathArray:
         """The mean of (group, path) over groups, weighted by the people of this age."""
         heads = self.country.alive[:, min(age, MAX_AGE)]
-        if not (everybody := np.add.reduce(heads)).all():
+        if not (everybody := sum_of_groups(heads)).all():
             heads = np.where(everybody > 0, heads, self.country.groups.share[:, None])
-        return sum(heads * by_group, np.zeros(1)) / sum(heads, np.zeros(1))
+            everybody = sum_of_groups(heads)
+        return sum_of_groups(heads * by_group) / everybody
 
     # Explanations
 

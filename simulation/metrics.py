@@ -80,6 +80,11 @@ def finances(system: PensionSystem, pensioners: Array) -> dict[str, Measure]:
     return measures
 
 
+def wants_liability(metrics: tuple[str, ...] | None) -> bool:
+    """Whether these metrics need the valuation, which is the dearest part of a DB scheme's year."""
+    return metrics is None or any(name.startswith("accrued_liability") for name in metrics)
+
+
 def ratio(top: Array, bottom: Array) -> Array:
     """`top / bottom`, and NaN where the bottom is zero."""
     if bottom.all():

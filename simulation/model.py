@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any, Self
 
 import mesa
-import numpy as np
 
 from ..agents import Cohort, Country
 from ..agents.journal import Journal
@@ -16,6 +15,7 @@ from ..institutions.treaty import Treaty
 from ..mortality.errors import InputError, suggest
 from .draws import Draws
 from .limits import bytes_per_path, check_memory, check_paths_and_seed
+from .metrics import wants_liability
 from .recorder import Recorder
 from .results import Results
 from .scenario import Scenario
@@ -87,6 +87,7 @@ class PensionModel(mesa.Model):
                 chance=self._draws(name),
                 journal=Journal(0 if explain else None),
                 cohort_class=cohort_class,
+                reports_liability=wants_liability(scenario.metrics),
             )
             for index, (name, member) in enumerate(self._members.items())
         }
