@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 BUFFER = 256
-"""With its usual buffer of 8192, NumPy copies our rows of paths together, which doubles the time."""
+"""With its usual buffer of 8192, NumPy copies rows of paths together, which only costs time."""
 
 
 @dataclass(frozen=True)
