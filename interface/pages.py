@@ -27,6 +27,7 @@ CHARTED = (
     "dependency_ratio",
 )
 CHARTED_IF_MOVING = ("contribution_rate", "retirement_age")
+COUNTRIES_CHARTED = 5
 COMPARED = ("expenditure_gdp", "fund_gdp", "replacement_rate")
 _IN_PERCENT = (*COMPARED, "dependency_ratio", "surplus_gdp")
 
@@ -140,8 +141,25 @@ def _side_by_side(results: Results) -> Iterator[Part]:
                 {name: mean.groupby(level=0).mean() for name, mean in means.items()}
             )
             yield Chart(f"{metric_title(metric)}: means", frame.T, "Country", unit, "bar", True)
-    for country in results.countries if "expenditure_gdp" in results.units() else ():
-        yield charts.fan_chart(results, "expenditure_gdp", country)
+    if "expenditure_gdp" in results.units():
+        yield from _pooling(results)
+        for country in results.countries[:COUNTRIES_CHARTED]:
+            yield charts.fan_chart(results, "expenditure_gdp", country)
+
+
+def _pooling(results: Results) -> Iterator[Chart]:
+    """For each swap, the spread of the last year's spending without it and with it."""
+    for metric in (name for name in results.units() if name.endswith(".net_expenditure_gdp")):
+        if results.paths > 1:
+            swap, year = metric.rpartition(".")[0], results.years[-1]
+            spreads = {
+                label: {
+                    name: results.values(of, name)[-1].std(ddof=1) for name in results.countries
+                }
+                for label, of in (("Alone", "expenditure_gdp"), (f"With '{swap}'", metric))
+            }
+            title, unit = f"Standard deviation of spending in {year}", "Per cent of GDP"
+            yield Chart(title, pd.DataFrame(spreads), "Country", unit, "bar", percent=True)
 
 
 def _finances(table: pd.DataFrame, by: str) -> Table:

@@ -11,7 +11,7 @@ import pandas as pd
 from ..mortality.errors import InputError, suggest
 from ..runs.exhibits import Table
 from ..simulation import PensionModel, Scenario
-from ..simulation.explaining import explain, explainable
+from ..simulation.explaining import explainable
 from ..simulation.loading import parse_setting
 from . import stepper_views as views
 from .pages import headlines
@@ -19,6 +19,8 @@ from .tables import show
 
 SHORT = {"y": "year", "n": "year", "next": "year", "p": "phase", "b": "back", "q": "quit"}
 SHORT |= {"exit": "quit", "show": "cohort", "change": "set", "?": "help"}
+YEARLY = ("indexation", "revaluation", "contribution_rate", "retirement_age", "transfer")
+"""Quantities of a year and of no cohort, for which a bare number is the year."""
 Move = Callable[[PensionModel], object]
 
 
@@ -99,10 +101,10 @@ class Stepper(cmd.Cmd):
                 group = word
             else:
                 scheme = word
-        if quantity in ("indexation", "revaluation", "contribution_rate", "retirement_age"):
-            year, born = year or born, None  # These belong to a year, and to no cohort.
+        if quantity in YEARLY:
+            year, born = year or born, None
         where = {"group": group, "scheme": scheme, "country": self.country}
-        print(explain(self.model, quantity, born, year=year or None, **where))
+        print(self.model.explain(quantity, born, year=year or None, **where))
 
     def do_set(self, words: str) -> None:
         """set KEY=VALUE: change a rule from the next year on. KEY@2035-2044 phases it in."""

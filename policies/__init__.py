@@ -4,6 +4,7 @@ from importlib import import_module
 from pkgutil import iter_modules
 
 from .accruals import AccrualRule
+from .allocation import AllocationRule
 from .balancing import BalancingRule, Levers
 from .contributions import ContributionRule
 from .demography import PopulationRule
@@ -14,6 +15,7 @@ from .indexation import IndexationRule
 from .mortality import MortalityRule
 from .outlook import Outlook, PathArray
 from .retirement import ClaimingRule, RetirementRule
+from .risk_sharing import SharingRule
 from .rule import Rule
 from .shocks import Effect, Shock
 
@@ -23,6 +25,7 @@ for _module in iter_modules(__path__):
 
 __all__ = [
     "AccrualRule",
+    "AllocationRule",
     "BalancingRule",
     "ClaimingRule",
     "ContributionRule",
@@ -38,5 +41,6 @@ __all__ = [
     "PopulationRule",
     "RetirementRule",
     "Rule",
+    "SharingRule",
     "Shock",
 ]

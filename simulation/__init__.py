@@ -2,6 +2,7 @@
 
 from ..mortality.errors import DataWarning, InputError
 from .comparison import Comparison, compare
+from .explanation import Explanation
 from .model import PensionModel
 from .monte_carlo import simulate
 from .plan import Plan, balance
@@ -13,6 +14,7 @@ from .sweep import sweep
 __all__ = [
     "Comparison",
     "DataWarning",
+    "Explanation",
     "InputError",
     "PensionModel",
     "Phase",

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 HEADCOUNTS = {"pension": "pensioners", "capital": "members not retired", "new_pension": "claimants"}
 """The cohort totals that an explanation ends by sharing out, each with those who share it."""
+_ALSO_CALLED = {"swap": "transfer", "swap_payment": "transfer", "annuity_divisor": "divisor"}
 _RUNNING = ("pension", "capital")
 _DETAILS = {
     "indexation": "indexation",
@@ -52,6 +53,7 @@ def explain(
 ) -> Explanation:
     """See `PensionModel.explain`."""
     place, quantity = _country(model, country), fold(quantity)
+    quantity = _ALSO_CALLED.get(quantity, quantity)
     if quantity not in (known := explainable(model, country)):
         raise InputError(
             f"The model has no '{quantity}' to explain yet. {suggest(quantity, known)} "

@@ -32,9 +32,9 @@ def bytes_per_path(scenario: Scenario, keep_cohort_paths: bool) -> tuple[int, in
         cohorts = groups * (MAX_AGE + years)
         metrics = len(scenario.metrics) if scenario.metrics else _USUAL_METRICS + 6 * schemes
         kept += 8 * (metrics * years + 2 * cohorts * keep_cohort_paths)
-        live += 8 * (
-            (3 + 4 * schemes) * cohorts + 12 * groups * MAX_AGE + 15 * (1 + schemes) * years
-        )
+        funded = sum(terms.kind_name() == "funded" for terms in member.schemes.values())
+        by_age = (12 + 14 * funded) * groups * MAX_AGE
+        live += 8 * ((3 + 4 * schemes) * cohorts + by_age + 15 * (1 + schemes) * years)
     return live + kept, kept
 
 

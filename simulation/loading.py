@@ -120,7 +120,7 @@ def _find(source: str, referrer: Path | None) -> Path:
 
 
 def _with_full_paths(value: Any, folder: Path, key: str = "") -> Any:
-    """Make the files that a scenario names (country, file, *_file) relative to its own folder."""
+    """Make the files that a scenario names (country, data, file, *_file) relative to it."""
     if isinstance(value, dict):
         return {name: _with_full_paths(item, folder, fold(name)) for name, item in value.items()}
     if isinstance(value, list):
@@ -128,7 +128,20 @@ def _with_full_paths(value: Any, folder: Path, key: str = "") -> Any:
     if not isinstance(value, str):
         return value
     last = key.rpartition(".")[2]
-    names_file = last == "file" or last.endswith("_file") or (last == "country" and "." in value)
+    names_file = last in ("file", "data") or last.endswith("_file")
+    names_file |= last == "country" and bool(Path(value.strip()).suffix)
     return (
         str(folder / Path(value.strip()).expanduser()) if names_file and value != UNSET else value
     )
+
+
+def named_files(table: Any, key: str = "") -> list[Path]:
+    """The files that a scenario's table names, so that a cache can tell when one has changed."""
+    if isinstance(table, dict):
+        return [file for name, item in table.items() for file in named_files(item, name)]
+    if isinstance(table, list):
+        return [file for item in table for file in named_files(item, key)]
+    if not isinstance(table, str) or not key.endswith(("country", "file")):
+        return []
+    path = Path(table)
+    return [file for file in sorted([path, *path.glob("*")]) if file.is_file()]

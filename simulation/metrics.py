@@ -8,6 +8,7 @@ from ..institutions import PensionSystem, Scheme
 from ..institutions.scheme import MONEY, Measure
 from ..mortality.annuity_ladder import first_annuity
 from ..mortality.arrays import Array
+from ..mortality.errors import InputError, suggest
 
 PERSONS, YEARS, RATIO = "persons", "years", "ratio"
 OF_GDP, OF_EARNINGS, OF_WAGE, RATE = (
@@ -78,6 +79,14 @@ def finances(system: PensionSystem, pensioners: Array) -> dict[str, Measure]:
         ):
             measures |= {f"{scheme.name}.{name}": Measure(*pair) for name, pair in reported.items()}
     return measures
+
+
+def check_metrics(wanted: tuple[str, ...] | None, known: set[str]) -> None:
+    """Refuse a misspelt metric. A base may list those of a pool or scheme that was taken out."""
+    owners = {"", *(metric.rpartition(".")[0] for metric in known)}
+    for metric in sorted(set(wanted or ()) - known):
+        if metric.rpartition(".")[0] in owners:
+            raise InputError(f"metrics: there is no metric '{metric}'. {suggest(metric, known)}")
 
 
 def wants_liability(metrics: tuple[str, ...] | None) -> bool:

@@ -12,10 +12,13 @@ from ..agents.journal import Journal
 from ..institutions import PensionSystem, Scheme
 from ..institutions.institution import Institution, InstitutionTerms
 from ..institutions.treaty import Treaty
-from ..mortality.errors import InputError, suggest
+from ..mortality.errors import InputError
 from .draws import Draws
+from .explaining import explain
+from .explanation import Explanation
+from .headlines import headline_collector
 from .limits import bytes_per_path, check_memory, check_paths_and_seed
-from .metrics import wants_liability
+from .metrics import check_metrics, wants_liability
 from .recorder import Recorder
 from .results import Results
 from .scenario import Scenario
@@ -23,16 +26,6 @@ from .scheduler import Phase, Scheduler
 from .storage import read_model, write_model
 from .timeline import timeline
 from .treaties import sign_treaties
-
-HEADLINES = (
-    "population",
-    "dependency_ratio",
-    "contributions",
-    "expenditure",
-    "expenditure_gdp",
-    "fund",
-    "replacement_rate",
-)
 
 
 class PensionModel(mesa.Model):
@@ -100,9 +93,7 @@ class PensionModel(mesa.Model):
         self.institutions: dict[str, Institution] = {}
         self._found(scenario.institutions)
         self.scheduler = Scheduler(self._phases())
-        self.datacollector = mesa.DataCollector(
-            {name: partial(_latest, series=series) for name, series in self._headlines().items()}
-        )
+        self.datacollector = headline_collector(self._recorders, scenario.metrics)
         # Mesa wraps `step`, and 3.5 skips it in silence after an exception, so check outside that.
         vars(self)["step"] = partial(_guarded, self._check_can_go_on, self.step)
 
@@ -155,6 +146,25 @@ class PensionModel(mesa.Model):
         """The results of the years that are complete. Later steps do not change them."""
         records = {name: recorder.record() for name, recorder in self._recorders.items()}
         return Results(self.settings, records, self.paths, self.seed_number, self.central)
+
+    def explain(
+        self,
+        quantity: str,
+        birth_year: int | None = None,
+        *,
+        group: str | None = None,
+        scheme: str | None = None,
+        year: int | None = None,
+        country: str | None = None,
+    ) -> Explanation:
+        """The rules and inputs that gave a "pension", "capital", "divisor", "indexation" or other.
+
+        It is the first path's, in `year` or else the latest. The group, the scheme or institution
+        and the country default to the first. The model must be made with `explain=True`.
+        """
+        return explain(
+            self, quantity, birth_year, group=group, scheme=scheme, year=year, country=country
+        )
 
     def __repr__(self) -> str:
         place = f"next: {self.year}, {self.scheduler.next_phase.name}" if self.running else "ended"
@@ -258,8 +268,7 @@ class PensionModel(mesa.Model):
                 parts[name].restore(held)
         self.running = self.year <= self.settings.end_year
         self.steps = self.year - self.start_year
-        for name, series in self._headlines().items():
-            self.datacollector.model_vars[name] = _means(self, series)
+        self.datacollector = headline_collector(self._recorders, self.settings.metrics)
 
     # The phases that span countries
 
@@ -291,13 +300,7 @@ class PensionModel(mesa.Model):
             recorder.close_year(reported)
         if self.year == self.settings.end_year:
             known = {metric for recorder in self._recorders.values() for metric in recorder.units}
-            owners = {"", *(metric.rpartition(".")[0] for metric in known)}
-            for metric in set(self.settings.metrics or ()) - known:
-                # A base may list the results of a pool or scheme that has been taken out.
-                if metric.rpartition(".")[0] in owners:
-                    raise InputError(
-                        f"metrics: there is no metric '{metric}'. {suggest(metric, known)}"
-                    )
+            check_metrics(self.settings.metrics, known)
         self.datacollector.collect(self)
 
     def _age(self) -> None:
@@ -357,15 +360,6 @@ class PensionModel(mesa.Model):
                 f"The run ended in {self.settings.end_year}. Raise end_year to go further."
             )
 
-    def _headlines(self) -> dict[str, tuple[str, str]]:
-        """The data collector's columns, each with its country and metric."""
-        kept = [name for name in HEADLINES if name in (self.settings.metrics or HEADLINES)]
-        return {"year": (self.country.name, "year")} | {
-            metric if len(self.systems) == 1 else f"{country}.{metric}": (country, metric)
-            for country in self.systems
-            for metric in kept
-        }
-
 
 def _guarded(check: Callable[[], None], step: Callable[[], None]) -> None:
     check()
@@ -375,16 +369,3 @@ def _guarded(check: Callable[[], None], step: Callable[[], None]) -> None:
 def _latest_entry(calendar: Mapping[int, Any], year: int, otherwise: Any) -> Any:
     due = max((start for start in calendar if start <= year), default=None)
     return otherwise if due is None else calendar[due]
-
-
-def _means(model: PensionModel, series: tuple[str, str], first: int = 0) -> list[float]:
-    """A headline's mean over paths in each recorded year, from the `first`."""
-    recorder = model._recorders[series[0]]
-    rows = range(recorder.recorded)[first:]
-    if series[1] == "year":
-        return [model.start_year + row for row in rows]
-    return [float(recorder.series[series[1]][row].sum()) / model.paths for row in rows]
-
-
-def _latest(model: PensionModel, series: tuple[str, str]) -> float | None:
-    return next(iter(_means(model, series, -1)), None)

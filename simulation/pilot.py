@@ -3,8 +3,7 @@
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
-from pathlib import Path
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from ..mortality.process import Noise, no_noise
 from ..policies.observed import DrawnMortality
 from ..policies.swap_contracts import ActualSpending, SwapContract
 from .draws import Draws, PilotDraws
+from .loading import named_files
 from .model import PensionModel
 from .scenario import Scenario
 
@@ -58,19 +58,8 @@ class _Inputs:
     def of(cls, member: Scenario) -> "_Inputs":
         # Settings are equal only if the same keys were given, so give them all.
         member = member.model_copy(update=dict(member) | {"title": "", "description": ""})
-        files = (file for file in _files(member.to_table()) if file.is_file())
+        files = named_files(member.to_table())
         return cls(member, tuple((str(file.resolve()), file.stat().st_mtime_ns) for file in files))
-
-
-def _files(value: Any, key: str = "") -> Iterator[Path]:
-    if isinstance(value, dict):
-        for name, item in value.items():
-            yield from _files(item, name)
-    elif isinstance(value, list):
-        for item in value:
-            yield from _files(item, key)
-    elif isinstance(value, str) and key.endswith(("file", "country")):
-        yield Path(value)
 
 
 @lru_cache(maxsize=REMEMBERED)

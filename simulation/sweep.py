@@ -14,6 +14,7 @@ import pandas as pd
 from ..data.atomic import write_atomically
 from ..data.settings import plain
 from ..mortality.errors import InputError
+from .loading import named_files
 from .monte_carlo import RunOptions, as_scenario, simulate_each
 from .results import STATISTICS
 from .scenario import Scenario
@@ -68,18 +69,9 @@ def _name(scenario: Scenario, run: list[Any]) -> str:
     """A name that changes with anything that changes the result, files that are named included."""
     table = scenario.to_table()
     digest = sha256(json.dumps([table, run], default=str).encode())
-    for file in _named_files(table):
+    for file in named_files(table):
         digest.update(file.read_bytes())
     return f"{digest.hexdigest()[:24]}.json"
-
-
-def _named_files(value: Any, key: str = "") -> list[Path]:
-    if isinstance(value, dict):
-        return [file for name, item in value.items() for file in _named_files(item, name)]
-    if isinstance(value, list):
-        return [file for item in value for file in _named_files(item, key)]
-    names_file = isinstance(value, str) and key.endswith(("country", "file"))
-    return [Path(value)] if names_file and Path(value).is_file() else []
 
 
 def _read(file: Path | None) -> pd.DataFrame | None:
