@@ -66,11 +66,12 @@ class Rule(Settings):
     @model_validator(mode="wrap")
     @classmethod
     def _pick_kind(cls, given: Any, handler: ModelWrapValidatorHandler[Self]) -> Any:
-        if cls not in _KINDS or isinstance(given, cls):
+        # This travels to workers with a user's class, and would take a copy of _KINDS along.
+        if Rule not in cls.__bases__ or isinstance(given, cls):
             if isinstance(given, Mapping) and given.get("kind") == getattr(cls, "_kind", None):
                 given = {key: value for key, value in given.items() if key != "kind"}
             return handler(given)
-        kinds = _KINDS[cls]
+        kinds = cls.kinds()
         if isinstance(given, str) and given.strip()[:1].isalpha():
             given = {"kind": given}
         elif cls.NUMBER and isinstance(given, int | float | str):

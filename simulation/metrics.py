@@ -77,7 +77,10 @@ def finances(system: PensionSystem, pensioners: Array) -> dict[str, Measure]:
             scheme.report(),
             *(rule.report(scheme) for rule in scheme.terms.balancing),
         ):
-            measures |= {f"{scheme.name}.{name}": Measure(*pair) for name, pair in reported.items()}
+            measures |= {
+                f"{scheme.name}.{name}": Measure(value, unit)
+                for name, (value, unit) in reported.items()
+            }
     return measures
 
 

@@ -83,9 +83,10 @@ def test_between_birthdays_the_factor_is_linear(data_dir):
 )
 def test_the_engine_on_observed_history_gives_the_same_divisor(data_dir, law, code, as_divisor):
     """The engine mixes the sexes by their survivors, not their exposures: within 1%."""
+    own = Calibration.load({"SWE": "SE", "LVA": "LV", "POL": "PL"}.get(code, code[:2]))
     settings = {
         "mortality": {"kind": "table", "data": str(data_dir)},
-        "country": Calibration.load("SE").model_copy(update={"base_year": 2019, "code": code}),
+        "country": own.model_copy(update={"base_year": 2019, "code": code}),
         "retirement_age": 65,
         "end_year": 2019,
         "schemes": {"main": {"kind": "ndc", "divisor": law}},

@@ -37,8 +37,8 @@ def multiplied_out(explanation):
 
 @pytest.mark.parametrize("scenario", SCENARIOS)
 def test_accounts_and_indexation_multiply_out(scenario):
-    model = PensionModel(scenario(), paths=2, seed=1, explain=True)
-    results = model.run(until=2040)
+    model = PensionModel(scenario().with_settings({"end_year": 2040}), paths=2, seed=1, explain=True)
+    results = model.run()
     checked = 0
     for name in model.schemes:
         for quantity, born in [("pension", 1950), ("pension", 1966), ("capital", 1990)]:

@@ -1,0 +1,1 @@
+"""The classroom app, in Shiny. `pensionlab classroom` serves it."""

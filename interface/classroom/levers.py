@@ -1,0 +1,193 @@
+"""What a class may change, read from the registry of rules.
+
+A visitor gives only numbers and choices from lists. No setting that takes free text is offered,
+as it could name a file.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
+
+from pydantic.fields import FieldInfo
+
+from ...data.settings import Rate, plain
+from ...mortality.errors import InputError
+from ...policies import BalancingRule, Rule, Shock
+from ...simulation import Scenario
+from ...simulation.editing import UNSET
+from ...simulation.loading import parse_value
+from ..reference import _field_docs
+from .lecture import Change, offered
+
+SHOCK, NO_RULE = "shock", "none"
+_SET_BY_THE_CLOCK = ("kind", "year", "announced")
+
+
+def words(name: str) -> str:
+    """A key or a kind as a label."""
+    return name.replace("_", " ").capitalize()
+
+
+@dataclass(frozen=True)
+class Setting:
+    """One box of the form. Without `choices` it takes a number, or pairs of them if a `table`."""
+
+    name: str
+    about: str
+    value: Any
+    choices: tuple[str, ...]
+    table: bool
+    percent: bool
+
+    @property
+    def text(self) -> str:
+        """The value as the box first shows it."""
+        value = self.value
+        if isinstance(value, Rule):
+            return value.kind_name()
+        if isinstance(value, Mapping):
+            return ", ".join(f"{key} = {item:g}" for key, item in value.items())
+        if isinstance(value, float):
+            return f"{100 * value:.4g}%" if self.percent else f"{value:.4g}"
+        return "" if value is None else str(value).lower()
+
+    def read(self, typed: str) -> Any:
+        """The value that the text stands for. A box that was left alone keeps every digit."""
+        text = typed.strip()
+        if text == self.text:
+            return plain(self.value)
+        if self.choices:
+            return parse_value(offered(text, self.choices))
+        if not text:
+            return None
+        return parse_value(f"{{{text}}}" if self.table else text)
+
+
+@dataclass(frozen=True)
+class Lever:
+    """A place in the scenario that holds a rule of one family, or else the list of shocks."""
+
+    key: str
+    label: str
+    family: type[Rule]
+    current: Rule | None
+
+    def kinds(self) -> dict[str, str]:
+        """The kinds that may be put there, each with what it does."""
+        kinds = {
+            kind: str(rule.__doc__ or "").partition("\n")[0]
+            for kind, rule in _kinds_without_text(self.family).items()
+        }
+        return {NO_RULE: "No automatic balancing."} | kinds if self._is_list else kinds
+
+    def settings(self, kind: str) -> list[Setting]:
+        """A kind's settings, the chief ones first. They start from those of the rule in force."""
+        rule = self.family.kinds().get(offered(kind, self.kinds()))
+        found = [
+            _setting(rule, name, field, self.current)
+            for name, field in (rule.model_fields.items() if rule else ())
+            if rule and name not in _SET_BY_THE_CLOCK
+        ]
+        shown = [setting for setting in found if setting]
+        return sorted(shown, key=lambda setting: _rank(rule, setting))
+
+    def change(self, kind: str, typed: Mapping[str, str], year: int, phase_in: str = "1") -> Change:
+        """The change that a filled-in form asks for, from that year."""
+        table: dict[str, Any] = {"kind": kind}
+        edited = []
+        # A reform is laid over a rule of its own kind, so an emptied box has to be unset.
+        laid_over = self.current and self.current.kind_name() == kind and not self._is_list
+        for setting in self.settings(kind):
+            text = str(typed.get(setting.name, setting.text)).strip()
+            if (value := setting.read(text)) is not None:
+                table[setting.name] = value
+            elif laid_over and setting.text:
+                table[setting.name] = UNSET
+            if text != setting.text:
+                edited.append(f"{words(setting.name).lower()} {text or UNSET}")
+        label = ", ".join([f"{self.label}: {words(kind).lower()}", *edited])
+        if self.key == SHOCK:
+            return Change(label, year, None, table)
+        if not phase_in.strip().isdecimal() or len(phase_in) > 9:
+            raise InputError("The years of phasing in must be a whole number. Write 1 for at once.")
+        value = [table] * (kind != NO_RULE) if self._is_list else table
+        return Change(label, year, self.key, value, int(phase_in))
+
+    @property
+    def _is_list(self) -> bool:
+        return self.family is BalancingRule
+
+
+def levers(rules: Scenario) -> dict[str, Lever]:
+    """The levers of a scenario with these settings in force, by dotted key."""
+    found = [Lever("retirement_age", "Retirement age", *_slot(rules.retirement_age))]
+    for scheme, terms in rules.schemes.items():
+        whose = f" ({scheme})" * (len(rules.schemes) > 1)
+        for name, value in terms:
+            key, label = f"schemes.{scheme}.{name}", words(name) + whose
+            if isinstance(value, Rule):
+                found.append(Lever(key, label, *_slot(value)))
+            elif name == "balancing":
+                found.append(Lever(key, label, BalancingRule, next(iter(value), None)))
+    return {lever.key: lever for lever in (*found, Lever(SHOCK, "Shock", Shock, None))}
+
+
+def _slot(rule: Rule) -> tuple[type[Rule], Rule | None]:
+    family = next(base for base in type(rule).__mro__ if Rule in base.__bases__)
+    # Half way through phasing in, the rule in force is a blend, which is of no listed kind.
+    return family, rule if type(rule) in family.kinds().values() else getattr(rule, "new", None)
+
+
+def _kinds_without_text(family: type[Rule]) -> dict[str, type[Rule]]:
+    return {
+        kind: rule
+        for kind, rule in family.kinds().items()
+        if all(str not in _parts(field.annotation) for field in rule.model_fields.values())
+    }
+
+
+def _parts(annotation: Any) -> Iterator[Any]:
+    """The types, and the validators, that an annotation is made of."""
+    yield get_origin(annotation) or annotation
+    if get_origin(annotation) is not Literal:
+        for inner in get_args(annotation):
+            yield from _parts(inner)
+
+
+def _choices(annotation: Any) -> tuple[str, ...]:
+    if get_origin(annotation) is Literal:
+        return tuple(str(choice).lower() for choice in get_args(annotation))
+    if get_origin(annotation) in (Union, UnionType):
+        return tuple(choice for inner in get_args(annotation) for choice in _choices(inner))
+    if get_origin(annotation) is Annotated:
+        return _choices(get_args(annotation)[0])
+    if isinstance(annotation, type) and issubclass(annotation, Rule):
+        return tuple(_kinds_without_text(annotation))
+    return {bool: ("true", "false"), NoneType: ("",)}.get(annotation, ())
+
+
+def _setting(rule: type[Rule], name: str, field: FieldInfo, current: Rule | None) -> Setting | None:
+    parts, choices = [*_parts(field.annotation), *field.metadata], _choices(field.annotation)
+    numeric = int in parts or float in parts
+    if tuple in parts or not (numeric or any(choices)):
+        return None
+    default = None if field.is_required() else field.get_default(call_default_factory=True)
+    return Setting(
+        name,
+        next((_field_docs(base)[name] for base in rule.__mro__ if name in _field_docs(base)), ""),
+        getattr(current, name, default),
+        () if numeric else choices,
+        table=dict in parts,
+        percent=get_args(Rate)[1] in parts,
+    )
+
+
+def _rank(rule: Any, setting: Setting) -> int:
+    """Numbers that a kind always uses come before switches, and those before optional limits."""
+    field = rule.model_fields[setting.name]
+    if field.is_required() or isinstance(setting.value, Rule):
+        return 0
+    if field.default in (None, {}):
+        return 4
+    return 3 if setting.choices else 1 if float in _parts(field.annotation) else 2
