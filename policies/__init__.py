@@ -18,6 +18,7 @@ from .retirement import ClaimingRule, RetirementRule
 from .risk_sharing import SharingRule
 from .rule import Rule
 from .shocks import Effect, Shock
+from .two_agents import TwoAgents
 
 # A kind exists once its class is defined, so every module here is imported.
 for _module in iter_modules(__path__):
@@ -43,4 +44,5 @@ __all__ = [
     "Rule",
     "SharingRule",
     "Shock",
+    "TwoAgents",
 ]

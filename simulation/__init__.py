@@ -6,10 +6,13 @@ from .explanation import Explanation
 from .model import PensionModel
 from .monte_carlo import simulate
 from .plan import Plan, balance
+from .pooling import pooling_benefits
 from .results import Results
 from .scenario import Scenario
 from .scheduler import Phase, Scheduler
+from .stylised_fit import calibrate_stylised
 from .sweep import sweep
+from .transfers import implicit_transfers, total_absolute_indicator
 
 __all__ = [
     "Comparison",
@@ -23,7 +26,11 @@ __all__ = [
     "Scenario",
     "Scheduler",
     "balance",
+    "calibrate_stylised",
     "compare",
+    "implicit_transfers",
+    "pooling_benefits",
     "simulate",
     "sweep",
+    "total_absolute_indicator",
 ]
