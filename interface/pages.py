@@ -1,6 +1,7 @@
 """What the reports and the terminal show of a run, a comparison and a sweep."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import pandas as pd
 
@@ -55,7 +56,8 @@ def headlines(results: Results) -> Table:
 def run_page(results: Results) -> str:
     """The report of a run."""
     scenario, several = results.scenario, len(results.countries) > 1
-    parts: list[Part] = [Text(scenario.description), *_events(scenario), headlines(results)]
+    main = replace(headlines(results), title=f"In {results.years[-1]}" if several else "In short")
+    parts: list[Part] = [Text(scenario.description), *_events(scenario), main]
     if several:
         parts += _side_by_side(results)
     else:
@@ -166,7 +168,7 @@ def _finances(table: pd.DataFrame, by: str) -> Table:
     rows: dict[str, dict[str, str]] = {}
     for row in table.to_dict("records"):
         cell = number(row["value"], row["unit"] in FRACTIONS) or "none"
-        start = {"Measure": metric_title(row["measure"]), "Unit": row["unit"]}
+        start = {"Measure": row["measure"].replace("_", " ").capitalize(), "Unit": row["unit"]}
         rows.setdefault(row["measure"], start)[row[by]] = cell
     note = (
         "Liquidity is income over expenditure. Depletion is the first year in which income and the "
