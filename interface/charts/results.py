@@ -71,7 +71,8 @@ def winners_and_losers(
         "scenario == @scenario and country == @place and group == 'all'"
     )
     title = f"Winners and losers by birth year, {place}: {scenario}"
-    figure, axes = style.new_figure(title, "Birth year", f"Lifetime gain per person ({unit})")
+    unbroken = unit.replace(" ", "\N{NO-BREAK SPACE}")
+    figure, axes = style.new_figure(title, "Birth year", f"Lifetime gain per person ({unbroken})")
     born, gain = table["birth_year"].to_numpy(), table["net_gain"].to_numpy(dtype=float)
     axes.axhline(0, color=style.GREY, linewidth=1)
     bars = [

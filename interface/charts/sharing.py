@@ -8,7 +8,7 @@ from . import style
 
 def sharing_chart(table: pd.DataFrame) -> Figure:
     """What long lives do to each age's pension, from `share_between_cohorts`."""
-    title = "If lives turn out long, whose pension changes?"
+    title = "Pensions if lives turn out long"
     figure, axes = style.new_figure(title, "Age at the shock", "Change in pension, per cent")
     axes.axhline(0, color=style.GREY, linewidth=1, linestyle="-")
     axes.plot(table["pension_alone"], "-", color=style.BLUE, linewidth=2.6, label="Each alone")
@@ -20,7 +20,7 @@ def sharing_chart(table: pd.DataFrame) -> Figure:
 
 def compensation_chart(table: pd.DataFrame) -> Figure:
     """What each age receives from the others, from `share_between_cohorts`."""
-    title = "What each cohort receives from the others"
+    title = "What each cohort receives"
     figure, axes = style.new_figure(title, "Age at the shock", "Per cent of its wealth")
     axes.axhline(0, color=style.GREY, linewidth=1, linestyle="-")
     lines = {

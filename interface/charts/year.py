@@ -75,8 +75,9 @@ def fund_chart(
 ) -> Figure:
     """The mean fund, which is a debt where it is negative. Years after `year` are faint."""
     year, fund = _chosen_year(results, year), results.mean("fund_gdp", country)
-    figure, axes = style.new_figure("The fund", "Year", "Per cent of GDP")
-    _line_until(axes, fund, year, "Fund, or debt if below zero", style.GREEN, "-")
+    title = "The fund, or debt" if fund.min() < -1e-4 else "The fund"
+    figure, axes = style.new_figure(title, "Year", "Per cent of GDP")
+    _line_until(axes, fund, year, "Fund", style.GREEN, "-")
     past = fund.loc[:year]
     axes.fill_between(past.index, past, color=style.GREEN, alpha=0.15, linewidth=0)
     if baseline is not None:

@@ -26,11 +26,8 @@ def classroom_app() -> App:
 def _page() -> Tag:
     on_the_clock = {"Overview": overview(), "One cohort": cohort(), "Reform": reform()}
     views: dict[str, TagChild] = on_the_clock | {"Sharing between cohorts": sharing()}
-    desk = ui.panel_conditional(
-        f"{list(on_the_clock)}.includes(input.view)",
-        desk_controls(),
-        ui.output_ui("changes"),
-    )
+    clocked = f"{list(on_the_clock)}.includes(input.view)"
+    desk = ui.panel_conditional(clocked, desk_controls(), ui.output_ui("changes"))
     downloads = (
         ui.download_button("scenario_file", "Scenario", title="Download the scenario as TOML"),
         ui.download_button("results_file", "Results", title="Download the results as CSV"),
@@ -46,7 +43,7 @@ def _page() -> Tag:
             ui.nav_control(ui.h1("pensionlab")),
             *(ui.nav_panel(name, view) for name, view in views.items()),
             ui.nav_spacer(),
-            *map(ui.nav_control, downloads),
+            *(ui.nav_control(ui.panel_conditional(clocked, button)) for button in downloads),
             id="view",
             header=desk,
         ),

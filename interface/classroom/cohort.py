@@ -99,9 +99,11 @@ def _why(run: Run, row: pd.Series) -> TagChild:
     year, born = int(row["year"]), int(row["year"] - row["age"])
     chain = explain(run.model, quantity, born, group=row["group"], scheme=row["scheme"], year=year)
     what = "pension" if quantity == "pension" else rights_name(row["kind"]).lower()
-    real = f"That is {row[quantity]:,.0f} {row['unit'].replace(', ', ' in ')}."
+    real = f"Without inflation, that is {row[quantity]:,.0f} ({row['unit']})."
     return [
-        ui.h2(f"Why is the {what} ", ui.span(f"{chain.value:,.0f}", id="explained"), "?"),
+        ui.h2(
+            f"Why is the {what} ", ui.span(f"{chain.value:,.0f}", id="explained"), f" in {year}?"
+        ),
         ui.p(f"The whole cohort's account, in each year's prices, shared out at the end. {real}"),
         _chain(chain),
     ]

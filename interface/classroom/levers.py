@@ -98,13 +98,13 @@ class Lever:
         edited = []
         # A reform is laid over a rule of its own kind, so an emptied box has to be unset.
         laid_over = self.current and self.current.kind_name() == kind and not self._is_list
-        for setting in self.settings(kind):
+        for place, setting in enumerate(self.settings(kind)):
             text = str(typed.get(setting.name, setting.text)).strip()
             if (value := setting.read(text)) is not None:
                 table[setting.name] = value
             elif laid_over and setting.text:
                 table[setting.name] = UNSET
-            if text != setting.text:
+            if text != setting.text or (text and not place):
                 edited.append(f"{words(setting.name).lower()} {text or UNSET}")
         label = ", ".join([f"{self.label}: {words(kind).lower()}", *edited])
         if self.key == SHOCK:

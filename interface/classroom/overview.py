@@ -16,7 +16,7 @@ HEADLINES = {
     "expenditure_gdp": ("Pensions / GDP", ".1%"),
     "fund_gdp": ("Fund / GDP", "z.1%"),
 }
-SIZE = (4.7, 4.9)
+SIZE = (4.6, 5.2)
 
 
 def overview() -> TagChild:

@@ -19,9 +19,12 @@ METRICS = {
     "life_expectancy_65": "Life expectancy at 65",
     "dependency_ratio": "Dependency ratio",
 }
-EFFECTS = {"cohorts": "Winners and losers", "difference": "Change from the baseline"}
+EFFECTS = {
+    "cohorts": "Who gains, in pensions less contributions",
+    "difference": "Change from the baseline",
+}
 CHIEF_SETTINGS = 2
-SIZE = (5.5, 5.3)
+SIZE = (5.3, 5.5)
 
 
 def reform() -> TagChild:

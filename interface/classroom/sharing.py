@@ -13,7 +13,7 @@ from .parts import chart, picture, telling_why, tile
 
 LINKS = {"fixed": "Stays fixed", "partial": "Rises in part", "full": "Rises in full"}
 MEMBERS = {"standard": "As the life table", "green": "Younger", "grey": "Older"}
-SIZE = (5.5, 4.9)
+SIZE = (5.3, 5.7)
 
 
 def sharing() -> TagChild:
@@ -26,7 +26,7 @@ def sharing() -> TagChild:
             class_="about",
         ),
         ui.input_select("fund_country", "Mortality of women in", countries(), selected="NL"),
-        ui.input_select("link", "When lives lengthen, retirement age", LINKS),
+        ui.input_select("link", "The retirement age", LINKS, selected="full"),
         ui.input_select("sharing_rule", "Sharing rule", rules, selected="optimal"),
         ui.input_select("members", "Members", MEMBERS),
         class_="form",
