@@ -37,4 +37,5 @@ def _fields(part: Part) -> dict[str, Any]:
         return {"title": part.title, "note": part.note, **table}
     figure, note = (draw(part), part.note) if isinstance(part, Chart) else (part, "")
     image = f"data:image/svg+xml;base64,{b64encode(picture(figure)).decode()}"
-    return {"image": image, "title": figure.get_suptitle().replace(r"\$", "$"), "note": note}
+    title = figure.get_suptitle().replace(r"\$", "$")
+    return {"image": image, "title": title, "note": note, "wide": figure.get_figwidth() > 9}

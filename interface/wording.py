@@ -39,7 +39,7 @@ def number(value: object, percent: bool = False) -> str:
     if not isfinite(size):
         return "" if size != size else str(size)
     if percent:
-        digits = 4 if 1e-6 <= abs(size) < 1e-3 else 2
+        digits = 3 if 5e-6 <= abs(size) < 1e-3 else 2
         return f"{round(100 * size, digits) + 0:.{digits}f}%"
     if isinstance(value, Integral) or size == round(size) or abs(size) >= 1000:
         return f"{size:,.0f}" if abs(size) >= 10_000 else f"{size + 0:.0f}"

@@ -11,6 +11,7 @@ from pydantic import BeforeValidator
 from ..data.calibration import Calibration, MortalityCalibration
 from ..data.coherent import load_coherent
 from ..data.settings import Settings, fold
+from ..data.stamp import file_stamp
 from ..mortality.coherent import CoherentCohortFit, CoherentFit
 from ..mortality.errors import InputError
 from ..mortality.forecasters import ModelForecaster
@@ -38,7 +39,7 @@ class _FitChoice(Settings):
     """The fit's country to follow. Unset: the one with the calibration's code."""
 
     def _choice(self, calibration: Calibration) -> tuple[CoherentFit, str]:
-        fit = _load(self.MODEL, self.file, _stamp(self.file), getattr(self, "refit", None))
+        fit = _load(self.MODEL, self.file, file_stamp(self.file), getattr(self, "refit", None))
         wanted = self.population or calibration.code
         for country in fit.countries:
             if fold(country) == fold(wanted):
@@ -110,15 +111,6 @@ class CoherentCohortForecast(_CoherentForecast):
 
     MODEL: ClassVar[str] = "coherent-cohort"
     kind: Literal["coherent_cohort"] = "coherent_cohort"
-
-
-def _stamp(file: str | None) -> tuple[int, ...] | None:
-    """What tells a file from its earlier self, so that a new fit under the same name is read."""
-    try:
-        status = Path(file).stat() if file else None
-    except (OSError, ValueError):
-        return None
-    return (status.st_ino, status.st_mtime_ns, status.st_size) if status else None
 
 
 @lru_cache(maxsize=8)

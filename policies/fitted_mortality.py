@@ -19,6 +19,7 @@ from ..data.reading.experience import read_with_sex
 from ..data.reading.options import ReadOptions
 from ..data.reading.text import is_json
 from ..data.settings import Settings, Year
+from ..data.stamp import file_stamp
 from ..mortality.arrays import MAX_AGE, SEXES
 from ..mortality.errors import DataWarning, InputError, suggest
 from ..mortality.experience import Experience
@@ -113,7 +114,7 @@ class _Source(Settings):
         return _load(
             type(self),
             self.model_dump_json(),
-            (folder, _stamp(self.file), _stamp(self.male_file)),
+            (folder, file_stamp(self.file), file_stamp(self.male_file)),
             (calibration.code, calibration.base_year, calibration.mortality),
         )
 
@@ -252,12 +253,3 @@ def _from(experience: Experience, year: int) -> Experience:
 
 def _hmd_code(code: str) -> str:
     return COUNTRIES[code][1] if code in COUNTRIES else code
-
-
-def _stamp(file: str | None) -> tuple[int, ...] | None:
-    """What tells a file from its earlier self, so that a new one under the same name is read."""
-    try:
-        status = Path(file).stat() if file else None
-    except (OSError, ValueError):
-        return None
-    return (status.st_ino, status.st_mtime_ns, status.st_size) if status else None

@@ -1,6 +1,5 @@
 """`pensionlab fit-group`: fit a coherent mortality model to several countries."""
 
-import re
 from pathlib import Path
 from typing import Annotated
 
@@ -21,6 +20,7 @@ from ..progress import say
 from ..tables import show
 from ._options import Data
 from ._reading import file_to_write, with_read_options
+from ._spans import every_year, span
 
 _PAPERS_AGE = 55
 _PERCENTILES = (2.5, 50, 97.5)
@@ -59,14 +59,13 @@ def fit_group(
     reading: ReadOptions,
 ) -> None:
     """Fit a model in which countries cannot drift apart, and write it for a scenario to use."""
-    spans = [_span(part, "--leave-out") for text in leave_out or () for part in text.split(",")]
     fit = fit_to_group(
         model,
         countries or EUROZONE,
         data,
-        ages=None if ages is None else _span(ages, "--ages"),
-        years=None if years is None else _span(years, "--years"),
-        leave_out=[year for first, last in spans for year in range(first, last + 1)],
+        ages=None if ages is None else span(ages, "--ages"),
+        years=None if years is None else span(years, "--years"),
+        leave_out=every_year(leave_out, "--leave-out"),
         max_radius=max_radius,
         options=reading,
     )
@@ -80,14 +79,6 @@ def fit_group(
         f"Wrote {file}. In a scenario: "
         f'mortality = {{ kind = "{fold(fit.model)}", file = "{file.as_posix()}" }}'
     )
-
-
-def _span(text: str, option: str) -> tuple[int, int]:
-    found = re.fullmatch(r"\s*([0-9]{1,4})\s*(?:[-\u2013:]\s*([0-9]{1,4})\s*)?", text)
-    if not found or int(found[2] or found[1]) < int(found[1]):
-        example = "55-100" if option == "--ages" else "2020-2022"
-        raise InputError(f"{option} cannot be '{text}'. Write the first and last, as in {example}.")
-    return int(found[1]), int(found[2] or found[1])
 
 
 def _summary(fit: CoherentFit, until: int) -> Table:

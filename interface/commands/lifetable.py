@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ...data.fits import load_fit
+from ...data.fits import load_fit, sex_of
 from ...data.reading.experience import read_with_sex
 from ...data.reading.options import ReadOptions
 from ...data.reading.records import UNDATED
@@ -75,9 +75,7 @@ def _fitted(
     source: Path, year: int | None, sex: str | None, cohort: int | None
 ) -> tuple[LifeTable, str]:
     fit = load_fit(source)
-    fitted = fit.label.rpartition(", ")[2]
-    if fitted not in ("female", "male", "total"):
-        fitted = sex or "total"
+    fitted = sex_of(fit) or sex or "total"
     if sex not in (None, fitted):
         raise InputError(
             f"{source} is a fit for {fitted}, not {sex}. Leave out --sex, or fit the model again "
