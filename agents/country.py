@@ -225,6 +225,7 @@ class Country(PensionAgent):
         alive = self.alive
         deaths = np.multiply(alive, self.death_probability, out=self.deaths)
         alive -= np.rint(deaths, out=deaths) if whole_people else deaths
+        self.note_heads("deaths")
 
     def grow_older(self, migrants: Array | None) -> None:
         """Add net migrants (group, age, path or 1), and move on a year.
@@ -253,8 +254,15 @@ class Country(PensionAgent):
             f"The population of {self.name} in {self.year - 1}", self.headcount, flows, closing
         )
         self.headcount = closing
+        self.note_heads("migration")
 
     def bear(self, births: Array) -> None:
         """Start this year's cohort with these births, (group, path or 1)."""
         self.alive[:, 0] = births
         self.headcount = self.headcount + total(self.alive[:, :1])
+
+    def note_heads(self, cause: str, holdings: tuple[str, ...] = ("capital", "pension")) -> None:
+        """Write in the journal how many share each cohort's holdings after this event."""
+        for holding in holdings if self.journal.path is not None else ():
+            share = self.retired if holding == "pension" else 1 - self.retired
+            self.journal.write(self.year, "", holding, "heads", cause, self.alive * share, 0)

@@ -7,7 +7,8 @@ import numpy as np
 from ..mortality.arrays import Array
 from .state import Stateful
 
-Operation = Literal["=", "+", "*", "/", "input"]
+Operation = Literal["=", "+", "*", "/", "input", "heads"]
+"""An "input" is what a rule looked at, and "heads" are the people who now share a total."""
 
 
 class Entry(NamedTuple):

@@ -117,6 +117,7 @@ class PensionSystem(Stateful):
         # The first year's claims are still to come: each cohort is as retired as it was last year.
         country.retired[:, 1:] = retired[:, :-1, None]
         claimants = total(country.alive * (retired[..., None] - country.retired))
+        country.note_heads("opening")
         country.history.put(last_year, first_pension=starting / np.maximum(claimants, 1e-9))
 
     def reform(self, terms: SystemTerms) -> None:
@@ -172,8 +173,13 @@ class PensionSystem(Stateful):
 
     def claim(self) -> None:
         """Turn the rights of new pensioners into pensions."""
+        country = self.country
+        claimants, age = country.labour["new_pensioners"], country.claiming_ages.start
+        country.journal.write(country.year, "", "new_pension", "heads", "", claimants, age)
+        country.note_heads("retirement", ("pension",))
         for scheme in self.schemes.values():
             scheme.claim(self.outlook(scheme))
+        country.note_heads("retirement", ("capital",))
 
     def pay(self) -> None:
         """Pay pensions."""

@@ -2,6 +2,7 @@
 
 import operator
 from dataclasses import dataclass, replace
+from math import isclose
 from typing import TYPE_CHECKING
 
 from ..agents import Country
@@ -13,8 +14,14 @@ from .explanation import Explanation, Step
 if TYPE_CHECKING:
     from .model import PensionModel
 
-HEADCOUNTS = {"pension": "pensioners", "capital": "members not retired", "new_pension": "claimants"}
-"""The cohort totals that an explanation ends by sharing out, each with those who share it."""
+_SHARED_ANEW = {
+    ("capital", "deaths"): "survivor dividend",
+    ("pension", "deaths"): "shared among the survivors",
+    ("capital", "retirement"): "shared among those who work on",
+    ("pension", "retirement"): "averaged with the new pensioners",
+    ("capital", "migration"): "averaged over net migrants too",
+    ("pension", "migration"): "averaged over net migrants too",
+}
 _ALSO_CALLED = {"swap": "transfer", "swap_payment": "transfer", "annuity_divisor": "divisor"}
 _RUNNING = ("pension", "capital")
 _DETAILS = {
@@ -33,12 +40,13 @@ _TITLES = {
 _INPUTS_FROM = {"indexation": "balancing", "revaluation": "balancing", "capital": "new_rights"}
 _APPLY = {"=": lambda _, new: new, "+": operator.add, "*": operator.mul, "/": operator.truediv}
 _NO_EFFECT = {"+": 0, "*": 1, "/": 1}
+_ROUNDING = 1e-14
 
 
 def explainable(model: "PensionModel", country: str | None = None) -> list[str]:
     """The quantities that the journal can explain so far."""
     entries = _country(model, country).journal.entries
-    return sorted({entry.quantity for entry in entries if entry.operation != "input"})
+    return sorted({entry.quantity for entry in entries if entry.operation in _APPLY})
 
 
 def explain(
@@ -63,15 +71,15 @@ def explain(
     if group is not None and group not in names:
         raise InputError(f"There is no group '{group}'. {suggest(group, names)}")
     entries = [entry for entry in place.journal.entries if year is None or entry.year <= year]
-    steps = [e for e in entries if e.quantity == quantity and e.operation != "input"]
+    steps = [e for e in entries if e.quantity == quantity and e.operation in _APPLY]
     if birth_year is None and any(entry.age is not None for entry in steps):
         raise InputError(f"Each cohort has its own {quantity}. Give a birth year.")
     owners = list(dict.fromkeys(entry.owner for entry in steps))
     if scheme is not None and scheme not in owners:
         raise InputError(f"There is no {quantity} of '{scheme}'. {suggest(scheme, owners)}")
-    reader = _Reader(entries, place, names.index(group or names[0]), birth_year, year is None)
+    reader = _Reader(entries, place, names.index(group or names[0]), birth_year)
     found = {
-        owner: reader.per_head(explanation, quantity)
+        owner: explanation
         for owner in (owners if scheme is None else [scheme])
         if (explanation := reader.read(quantity, owner, year))
     }
@@ -95,6 +103,15 @@ def _country(model: "PensionModel", name: str | None) -> Country:
     return country
 
 
+def _append(steps: list[Step], step: Step) -> None:
+    """Add a step, unless it only undoes the last: a death ends a pension, and a pensioner too."""
+    undoes = len(steps) > 1 and isclose(step.result, steps[-2].result, rel_tol=_ROUNDING)
+    if undoes and not (step.inputs or step.detail or steps[-1].inputs or steps[-1].detail):
+        steps.pop()
+    else:
+        steps.append(step)
+
+
 def _sum_of_schemes(parts: dict[str, Explanation], title: str) -> Explanation:
     steps, total = [], 0.0
     for name, part in parts.items():
@@ -113,77 +130,71 @@ class _Reader:
     country: Country
     group: int
     birth_year: int | None
-    now: bool
 
     @property
     def whose(self) -> str:
         group = self.country.groups.names[self.group]
         return "" if self.birth_year is None else f", {group}, born in {self.birth_year}"
 
-    def read(self, quantity: str, owner: str, year: int | None) -> Explanation | None:
-        """An account from its opening on, or any other quantity in `year` or the latest one."""
+    def read(
+        self, quantity: str, owner: str, year: int | None, heads: float | None = None
+    ) -> Explanation | None:
+        """An account from its opening on, or any other quantity in `year` or the latest one.
+
+        The engine holds cohorts' totals. Here they are shared out, among `heads` if that is given.
+        """
         mine = [
             (entry, value)
             for entry in self.entries
-            if entry.owner == owner
+            if (entry.owner == owner or (entry.operation == "heads" and heads is None))
             and (entry.quantity == quantity or self._feeds(entry, quantity))
             and (value := self._pick(entry, result=False)) is not None
         ]
         if quantity not in _RUNNING:
-            years = [entry.year for entry, _ in mine if entry.operation != "input"]
+            years = [entry.year for entry, _ in mine if entry.operation in _APPLY]
             year = max(years, default=None) if year is None else year
             mine = [(entry, value) for entry, value in mine if entry.year == year]
-        steps: list[Step] = []
-        inputs: dict[str, float] = {}
-        result = 0.0
-        for entry, value in mine:
-            if entry.operation == "input":
-                inputs[entry.label] = value
-                continue
-            idle = value == _NO_EFFECT.get(entry.operation) and not (
-                inputs and quantity not in _RUNNING
-            )
-            if not idle and (result or entry.operation in "=+"):
-                held = self._pick(entry, result=True)
-                result = _APPLY[entry.operation](result, value) if held is None else held
-                detail = self._detail(entry, quantity)
-                step = Step(entry.year, entry.operation, entry.label, value, result)
-                steps.append(replace(step, inputs=tuple(inputs.items()), detail=detail))
-            inputs = {}
-        if not steps:
+        counts = (value for entry, value in mine if entry.operation == "heads" and value)
+        heads = heads or next(counts, None)
+        if not (steps := self._steps(mine, quantity, heads or 1.0)):
             return None
         name = _TITLES.get(quantity, quantity.replace("_", " ").capitalize())
-        by_age = any(entry.age is not None for entry, _ in mine)
-        title = f"{name}{f' in {owner!r}' * bool(owner)}{self.whose * by_age}, {steps[-1].year}"
-        return Explanation(title, result, tuple(steps))
+        whose = self.whose * any(entry.age is not None for entry, _ in mine)
+        each = " for each person" * bool(heads)
+        title = f"{name}{each}{f' in {owner!r}' * bool(owner)}{whose}, {steps[-1].year}"
+        return Explanation(title, steps[-1].result, tuple(steps))
 
-    def per_head(self, total: Explanation, quantity: str) -> Explanation:
-        """End a cohort's total by sharing it out. A total that nobody holds is left as it is."""
-        if quantity not in HEADCOUNTS or not (heads := self._heads(quantity, total.steps[-1].year)):
-            return total
-        value = total.value / heads
-        step = Step(total.steps[-1].year, "/", HEADCOUNTS[quantity], heads, value)
-        return Explanation(f"{total.title}, for each person", value, (*total.steps, step))
+    def _steps(self, entries: list[tuple[Entry, float]], quantity: str, heads: float) -> list[Step]:
+        steps: list[Step] = []
+        inputs: dict[str, float] = {}
+        for entry, value in entries:
+            before, operation = steps[-1].result if steps else 0.0, entry.operation
+            if operation == "input":
+                inputs[entry.label] = value
+            elif operation == "heads":
+                if before and value and not isclose(value, heads, rel_tol=_ROUNDING):
+                    label, factor = _SHARED_ANEW[quantity, entry.label], heads / value
+                    year = entry.year - (entry.label == "migration")
+                    _append(steps, Step(year, "*", label, factor, before * factor))
+                heads = value or heads
+            else:
+                idle = value == _NO_EFFECT.get(operation) and (quantity in _RUNNING or not inputs)
+                if not idle and (before or operation in "=+"):
+                    value /= heads if operation in "=+" else 1
+                    held = self._pick(entry, result=True)
+                    result = _APPLY[operation](before, value) if held is None else held / heads
+                    notes = tuple(inputs.items()), self._detail(entry, quantity, heads)
+                    _append(steps, Step(entry.year, operation, entry.label, value, result, *notes))
+                inputs = {}
+        return steps
 
-    def _heads(self, quantity: str, year: int) -> float | None:
-        country, born = self.country, self.birth_year or 0
-        if (
-            self.now
-            and quantity in _RUNNING
-            and country.year - born in range(len(country.alive[0]))
-        ):
-            cohort = country.cohort(born, country.groups.names[self.group])
-            pensioners = cohort.alive[0] * cohort.retired[0]
-            return float(pensioners if quantity == "pension" else cohort.alive[0] - pensioners)
-        counts = (e for e in self.entries if e.year == year and e.quantity == HEADCOUNTS[quantity])
-        return next((self._pick(entry, result=False) for entry in counts), None)
-
-    def _detail(self, entry: Entry, within: str) -> Explanation | None:
+    def _detail(self, entry: Entry, within: str, heads: float) -> Explanation | None:
         quantity = _DETAILS.get(entry.label, within)
         if quantity == within:
             return None
         that_year = replace(self, entries=[e for e in self.entries if e.year == entry.year])
-        return that_year.read(quantity, entry.owner, entry.year)
+        shared = heads if quantity == "new_pension" else None
+        return that_year.read(quantity, entry.owner, entry.year, shared)
 
     @staticmethod
     def _feeds(entry: Entry, quantity: str) -> bool:

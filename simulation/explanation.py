@@ -70,4 +70,4 @@ class Explanation:
 
 
 def _figure(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 1e4 else f"{value + 0:.6g}"
+    return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value + 0:,.6g}"

@@ -11,7 +11,6 @@ from ..agents.sums import total
 from ..institutions import PensionSystem
 from ..institutions.scheme import MONEY, Measure
 from ..mortality.arrays import MAX_AGE, Array
-from .explaining import HEADCOUNTS
 from .metrics import census, finances
 from .scenario import WelfareTerms
 
@@ -90,8 +89,6 @@ class Recorder(Stateful):
             discount = (1 + self.welfare.discount_rate) ** self.recorded * country.economy.prices
             country.by_age(self.lifetime["contributions"])[:, working] += contributions / discount
             country.by_age(self.lifetime["benefits"])[:, retired] += benefits / discount
-        if country.journal.path is not None:
-            _note_headcounts(country)
         self.pensioners = np.zeros(0)
         self.recorded += 1
 
@@ -151,18 +148,6 @@ class Recorder(Stateful):
             return np.vecdot(np.divide(wage, income, out=income), self.pensioners)
         income /= wage
         return np.vecdot(income**power if power else np.log(income), self.pensioners)
-
-
-def _note_headcounts(country: Country) -> None:
-    """Explanations of past years share the cohorts' totals out among these people."""
-    pensioners, claimants = country.alive * country.retired, country.labour["new_pensioners"]
-    counts = {
-        "pension": (pensioners, 0),
-        "capital": (country.alive - pensioners, 0),
-        "new_pension": (claimants, country.claiming_ages.start),
-    }
-    for quantity, (people, age) in counts.items():
-        country.journal.write(country.year, "", HEADCOUNTS[quantity], "input", "", people, age)
 
 
 def _summed(arrays: Iterable[Array]) -> Array:
