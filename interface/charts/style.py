@@ -15,6 +15,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 SKY, PURPLE, GREY, INK = "#56B4E9", "#CC79A7", "#767676", "#1F2933"
+GRID = "#E4E7EB"
 COLOURS = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY, INK)
 DASHES = ("-", "--", "-.", ":")
 TITLE_SIZE, TEXT_SIZE = 15, 12
@@ -48,7 +49,7 @@ def new_panels(
         axes.set_prop_cycle(color=COLOURS * 4, linestyle=np.repeat(DASHES, len(COLOURS)))
         axes.spines[["top", "right"]].set_visible(False)
         axes.spines[["left", "bottom"]].set_color(GREY)
-        axes.grid(axis="y", color="#E4E7EB")
+        axes.grid(axis="y", color=GRID)
         axes.set_axisbelow(True)
         axes.tick_params(labelsize=TEXT_SIZE, labelcolor=INK, color=GREY)
         axes.ticklabel_format(useOffset=False)

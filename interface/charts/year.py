@@ -1,7 +1,5 @@
 """Charts of one year of a run. Their axes fit the whole run, so that they hold still in a film."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -24,8 +22,10 @@ def population_pyramid(
     results.units(country)
     table = table[table["country"] == (country or results.countries[0])]
     figure, axes = style.new_figure(f"Population in {year}", "People of each age", "Age")
-    edges, first, widest = np.arange(MAX_AGE + 2), results.years[0], 0.0
-    women = table["group"].str.startswith("female")
+    middles, first, widest = np.arange(MAX_AGE + 1) + 0.5, results.years[0], 0.0
+    women = table["group"].isin(
+        [name for name in table["group"].unique() if name.startswith("female")]
+    )
     for side, name, rows in ((-1, "Men", table[~women]), (1, "Women", table[women])):
         people = rows.groupby(["year", "age"])[["alive", "workers", "pensioners"]].sum()
         now, widest = people.loc[year], max(widest, people["alive"].max())
@@ -34,18 +34,17 @@ def population_pyramid(
             "Pensioners": (now["workers"] + now["pensioners"], style.ORANGE),
             "Others": (now["alive"], NEITHER),
         }
-        look: dict[str, Any] = {"orientation": "horizontal", "linestyle": "-"}
         for depth, (layer, (count, colour)) in enumerate(layers.items()):
             shown = {"color": colour, "zorder": 2 - depth / 10, "label": layer * (side > 0)}
-            axes.stairs(side * count, edges, fill=True, **look, **shown)
+            axes.fill_betweenx(middles, side * count, step="mid", linewidth=0, **shown)
         outline = side * people.loc[first]["alive"]
         named = f"In {first}" * (side > 0)
-        axes.plot(outline, edges[1:] - 0.5, "-", color=style.INK, linewidth=1, label=named)
+        axes.plot(outline, middles, "-", color=style.INK, linewidth=1, label=named)
         corner = {"transform": axes.transAxes, "ha": "center", "va": "top"}
         axes.text(0.5 + 0.36 * side, 1, name, size=style.TEXT_SIZE, color=style.INK, **corner)
     axes.axvline(0, color="white", linewidth=1, linestyle="-")
     axes.set(xlim=(-1.03 * widest, 1.03 * widest), ylim=(0, MAX_AGE + 1))
-    axes.xaxis.set_major_locator(MaxNLocator(5, symmetric=True))
+    axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 3, 4, 5, 10], symmetric=True))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda count, _: style.short_number(abs(count))))
     style.legend(axes)
     return figure
@@ -57,7 +56,7 @@ def money_flows(results: Results, year: int | None = None, country: str | None =
     figure, axes = style.new_figure("Money in and out", "Year", "Per cent of GDP")
     flows = {
         "Contributions": ("contributions", style.BLUE, "-"),
-        "Pensions": ("expenditure", style.ORANGE, "-"),
+        "Pensions": ("expenditure", style.ORANGE, "--"),
         "From the state": ("state_transfers", style.GREEN, "-."),
     }
     for name, (metric, colour, dashes) in flows.items():
@@ -89,7 +88,7 @@ def fund_chart(
 def _line_until(
     axes: Axes, series: pd.Series, year: int, name: str, colour: str, dashes: str
 ) -> None:
-    axes.plot(series, dashes, color=colour, linewidth=2, alpha=0.35)
+    axes.plot(series.loc[year:], dashes, color=colour, linewidth=2, alpha=0.35)
     axes.plot(series.loc[:year], dashes, color=colour, linewidth=3, label=name)
     axes.plot([year], [series[year]], "o", color=colour, markersize=9)
 

@@ -11,6 +11,7 @@ from ..tables import to_csv
 from .cohort import cohort, serve_cohort
 from .desk import Desk, desk_controls, serve_desk
 from .overview import overview, serve_overview
+from .pool import pool, serve_pool
 from .reform import reform, serve_reform
 from .sharing import serve_sharing, sharing
 
@@ -25,7 +26,10 @@ def classroom_app() -> App:
 
 def _page() -> Tag:
     on_the_clock = {"Overview": overview(), "One cohort": cohort(), "Reform": reform()}
-    views: dict[str, TagChild] = on_the_clock | {"Sharing between cohorts": sharing()}
+    views: dict[str, TagChild] = on_the_clock | {
+        "Eurozone pool": pool(),
+        "Sharing between cohorts": sharing(),
+    }
     clocked = f"{list(on_the_clock)}.includes(input.view)"
     desk = ui.panel_conditional(clocked, desk_controls(), ui.output_ui("changes"))
     downloads = (
@@ -57,6 +61,7 @@ def _serve(given: Inputs, _: Outputs, session: Session) -> None:
     serve_overview(desk)
     serve_cohort(given, desk)
     serve_reform(given, desk)
+    serve_pool(given)
     serve_sharing(given)
     _serve_downloads(desk)
 

@@ -2,10 +2,9 @@
 
 import pandas as pd
 from htmltools import Tag, TagChild
-from shiny import Inputs, reactive, render, req, ui
+from shiny import Inputs, reactive, render, ui
 
 from ...mortality.errors import InputError
-from ...simulation.explaining import explain
 from ...simulation.explanation import Explanation, Step
 from ...simulation.statements import cohort_statements
 from .. import charts
@@ -13,7 +12,7 @@ from ..charts.account import rights_name
 from ..charts.style import short_number
 from .desk import Desk
 from .lecture import Run, offered
-from .parts import chart, hint, picture, telling_why, tile
+from .parts import chart, hint, picture, quietly, telling_why, tile
 
 GROUPS = {"female": "Women", "male": "Men"}
 FIRST_STEPS, LAST_STEPS = 1, 4
@@ -53,11 +52,7 @@ def serve_cohort(given: Inputs, desk: Desk) -> None:
         return cohort_statements(scenario, given.born(), offered(given.group(), GROUPS))
 
     def this_year() -> pd.Series | None:
-        try:
-            table = statements()
-        except InputError:  # The chart tells why.
-            req(False)
-            raise
+        table = quietly(statements)
         rows = table[(table["scheme"] == scheme()) & (table["year"] == desk.year())]
         return rows.iloc[0] if len(rows) else None
 
@@ -97,7 +92,7 @@ def _why(run: Run, row: pd.Series) -> TagChild:
     if quantity is None:
         return hint(f"This cohort holds nothing in the scheme in {row['year']}. Step on.")
     year, born = int(row["year"]), int(row["year"] - row["age"])
-    chain = explain(run.model, quantity, born, group=row["group"], scheme=row["scheme"], year=year)
+    chain = run.model.explain(quantity, born, group=row["group"], scheme=row["scheme"], year=year)
     what = "pension" if quantity == "pension" else rights_name(row["kind"]).lower()
     real = f"Without inflation, that is {row[quantity]:,.0f} ({row['unit']})."
     return [
@@ -109,13 +104,13 @@ def _why(run: Run, row: pd.Series) -> TagChild:
     ]
 
 
-def _chain(explanation: Explanation) -> Tag:
+def _chain(explanation: Explanation, heading: TagChild = None) -> Tag:
     """The steps, with the middle of a long chain folded. A step opens to show its own chain."""
     lines = [_step(step, place) for place, step in enumerate(explanation.steps)]
     if len(middle := lines[FIRST_STEPS:-LAST_STEPS]) > 2:
         folded = ui.tags.summary(ui.span(), ui.span(f"{len(middle)} more steps"), class_="line")
         lines[FIRST_STEPS:-LAST_STEPS] = [ui.tags.details(folded, *middle, class_="folded")]
-    return ui.div(*lines, class_="chain")
+    return ui.div(heading, *lines, class_="chain")
 
 
 def _step(step: Step, place: int) -> TagChild:
@@ -131,7 +126,8 @@ def _step(step: Step, place: int) -> TagChild:
     # The making of the first pension is what a class has come to see.
     opened = (not place and step.label == "new pensions") or step.detail.title.startswith("Divisor")
     summary = ui.tags.summary(*cells, class_="line")
-    return [*inputs, ui.tags.details(summary, _chain(step.detail), open=opened)]
+    heading = ui.h3(step.detail.title.partition(" in '")[0])
+    return [*inputs, ui.tags.details(summary, _chain(step.detail, heading), open=opened)]
 
 
 def _figure(value: float) -> str:

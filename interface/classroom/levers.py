@@ -22,11 +22,19 @@ from .lecture import Change, offered
 
 SHOCK, NO_RULE = "shock", "none"
 _SET_BY_THE_CLOCK = ("kind", "year", "announced")
+_ACRONYMS = ("capm", "gdp", "pad", "payg")
+_ALIKE_IN_EVERY_KIND = ("age", "norm")
 
 
 def words(name: str) -> str:
     """A key or a kind as a label."""
-    return name.replace("_", " ").capitalize()
+    label = name.upper() if name in _ACRONYMS else name.replace("_", " ").capitalize()
+    return label.replace("Lee carter", "Lee-Carter")
+
+
+def summary(rule: type[Rule]) -> str:
+    """What a kind of rule does, in a line."""
+    return str(rule.__doc__ or "").partition("\n")[0]
 
 
 @dataclass(frozen=True)
@@ -75,10 +83,7 @@ class Lever:
 
     def kinds(self) -> dict[str, str]:
         """The kinds that may be put there, each with what it does."""
-        kinds = {
-            kind: str(rule.__doc__ or "").partition("\n")[0]
-            for kind, rule in _kinds_without_text(self.family).items()
-        }
+        kinds = {kind: summary(rule) for kind, rule in _kinds_without_text(self.family).items()}
         return {NO_RULE: "No automatic balancing."} | kinds if self._is_list else kinds
 
     def settings(self, kind: str) -> list[Setting]:
@@ -173,14 +178,21 @@ def _setting(rule: type[Rule], name: str, field: FieldInfo, current: Rule | None
     if tuple in parts or not (numeric or any(choices)):
         return None
     default = None if field.is_required() else field.get_default(call_default_factory=True)
+    about = _about(rule, name)
+    # Two kinds may use one name for different things, and then the value must not carry over.
+    alike = name in _ALIKE_IN_EVERY_KIND or about == _about(type(current), name)
     return Setting(
         name,
-        next((_field_docs(base)[name] for base in rule.__mro__ if name in _field_docs(base)), ""),
-        getattr(current, name, default),
+        about,
+        getattr(current, name, default) if alike else default,
         () if numeric else choices,
         table=dict in parts,
         percent=get_args(Rate)[1] in parts,
     )
+
+
+def _about(rule: type, name: str) -> str:
+    return next((_field_docs(base)[name] for base in rule.__mro__ if name in _field_docs(base)), "")
 
 
 def _rank(rule: Any, setting: Setting) -> int:

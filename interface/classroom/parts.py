@@ -4,6 +4,7 @@ import base64
 import logging
 from collections.abc import Callable
 from functools import wraps
+from typing import TypeVar
 
 from htmltools import Tag, TagChild
 from matplotlib.figure import Figure
@@ -12,6 +13,8 @@ from shiny.types import SilentException
 
 from ...mortality.errors import InputError
 from ..charts import style
+
+Made = TypeVar("Made")
 
 
 def picture(figure: Figure, width: float, height: float) -> Tag:
@@ -43,6 +46,14 @@ def reason(error: Exception) -> str:
         return str(error)
     logging.getLogger(__name__).error("The model failed", exc_info=error)
     return "The model could not run with these settings. Try milder ones."
+
+
+def quietly(make: Callable[[], Made]) -> Made:
+    """What is made. On bad input the output stays empty, since its neighbour tells why."""
+    try:
+        return make()
+    except InputError:
+        raise SilentException from None
 
 
 def telling_why(view: Callable[[], TagChild]) -> Callable[[], TagChild]:

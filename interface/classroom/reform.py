@@ -102,7 +102,8 @@ def _serve_form(given: Inputs, desk: Desk) -> None:
         if lever().key != SHOCK:
             more.append(ui.input_text("phase_in", "Years of phasing in", "1"))
         folded = ui.tags.details(ui.tags.summary("More settings"), *more) if more else None
-        return [ui.p(kinds[given.kind()], class_="about"), *chief, folded]
+        about = ui.p(kinds[given.kind()], class_="about", data_kind=given.kind())
+        return [about, *chief, folded]
 
     @render.text
     def apply_label() -> str:

@@ -54,8 +54,10 @@ def serve_sharing(given: Inputs) -> None:
         rows, tiles = table(), []
         for age in (30, 80):
             alone, shared = rows["pension_alone"][age], rows["pension_shared"][age]
-            label = f"Pension at stake, aged {age}"
-            tiles.append(tile(f"shared_{age}", label, f"{shared:+z.1%}", f"{alone:+z.1%} alone"))
+            label = f"Change in pension, aged {age}"
+            tiles.append(
+                tile(f"shared_{age}", label, f"{shared:+z.1%}", f"{alone:+z.1%} without sharing")
+            )
         least, most = rows["gain"].min(), rows["gain"].max()
         gain = " to ".join(dict.fromkeys(f"{each:+z.3%}" for each in (least, most)))
         return [*tiles, tile("gain", "A cohort's gain", gain, "in certainty-equivalent pension")]
