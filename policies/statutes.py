@@ -33,6 +33,17 @@ class Tables(Protocol):
         ...
 
 
+def mixed_table(dying: Array, heads: Array) -> Array:
+    """The death probabilities (age, path) of groups (group, age, path) that start as `heads`."""
+    living = np.where(heads.any(axis=0), heads, 1.0)
+    mixed = np.ones((dying.shape[1], heads.shape[-1]))
+    for row, probability in zip(mixed, dying.swapaxes(0, 1), strict=True):
+        deaths, alive = living * probability, sum(living[1:], living[0])
+        np.divide(sum(deaths[1:], deaths[0]), alive, out=row, where=alive > 0)
+        living = living - deaths
+    return mixed
+
+
 def sweden_target_age(cohort: int) -> int:
     """The age at which a cohort's divisors become final, as far as it has been set."""
     return 65 if cohort <= 1957 else 66 if cohort <= 1959 else 67

@@ -102,24 +102,13 @@ class _Observed:
     known: Outlook
 
     def unisex(self, first: int, last: int, age: int) -> Array:
-        return _mixed(*self._groups(first, last, age))
+        return statutes.mixed_table(*self._groups(first, last, age))
 
     def by_sex(self, first: int, last: int, age: int) -> Array:
         dying, heads = self._groups(first, last, age)
         sexes = [self.known.country.groups.sex == sex for sex in range(len(SEXES))]
-        return np.stack([_mixed(dying[rows], heads[rows]) for rows in sexes])
+        return np.stack([statutes.mixed_table(dying[rows], heads[rows]) for rows in sexes])
 
     def _groups(self, first: int, last: int, age: int) -> tuple[Array, Array]:
         rates = self.known.death_rates(last, last - first + 1, age)
         return death_probabilities(rates), self.known.country.alive[:, age]
-
-
-def _mixed(dying: Array, heads: Array) -> Array:
-    """The death probabilities (age, path) of groups (group, age, path) that start as `heads`."""
-    living = np.where(heads.any(axis=0), heads, 1.0)
-    mixed = np.ones((dying.shape[1], heads.shape[-1]))
-    for row, probability in zip(mixed, dying.swapaxes(0, 1), strict=True):
-        deaths, alive = living * probability, sum(living[1:], living[0])
-        np.divide(sum(deaths[1:], deaths[0]), alive, out=row, where=alive > 0)
-        living = living - deaths
-    return mixed

@@ -2,20 +2,27 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from math import ceil, floor, isfinite
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ..data.reading.experience import Source, read_experience
 from ..data.reading.options import ReadOptions
-from ..data.reading.records import UNDATED
+from ..data.reading.records import UNDATED, read_records
+from ..data.reading.text import warn
 from ..data.settings import fold
 from ..mortality.arrays import SEXES, Array
 from ..mortality.errors import InputError, suggest
 from ..mortality.experience import Experience
 from ..mortality.life_table import period_table
 from ..policies import statutes
+
+# The shares of girls and boys in the Swedish Pensions Agency's own model.
+_BIRTHS = np.array([[0.4855], [0.5145]])
 
 
 class Factor(NamedTuple):
@@ -35,6 +42,8 @@ class _Law(NamedTuple):
     ages: tuple[int, int]
     usual_age: int
     formula: Callable[[statutes.Tables, int, int], Array]
+    by_year: bool = False
+    """Whether the table goes with the year of the claim, and not with the cohort."""
 
 
 def _sweden(tables: statutes.Tables, cohort: int, age: int) -> Array:
@@ -50,15 +59,16 @@ _LAWS = {
     "norway": _Law("annuity divisor, in years", 2, (62, 75), 67, _norway),
     "finland": _Law("life expectancy coefficient", 5, (65, 75), 65, statutes.finland),
     "poland": _Law(
-        "remaining life, in months", 1, (30, 90), 65, lambda *a: 12 * statutes.poland(*a)
+        "remaining life, in months", 1, (30, 90), 65, lambda *a: 12 * statutes.poland(*a), True
     ),
-    "latvia": _Law("G value, in years", 2, (40, 90), 65, statutes.latvia),
+    "latvia": _Law("G value, in years", 2, (40, 90), 65, statutes.latvia, True),
     "italy": _Law(
         "transformation coefficient, in per cent",
         3,
-        (57, 71),
+        (18, 71),
         67,
         lambda *a: 100 / statutes.italy(*a),
+        True,
     ),
 }
 
@@ -91,12 +101,15 @@ def statutory_factor(
             f"{age:g}. Change the age, or leave it out."
         )
     tables = _Published(source, reading, f"{name.title()}'s factor for those born in {cohort}")
-    if name == "finland" and tables.experience("total").years[0] == UNDATED:
+    if name == "finland" and tables.undated:
         raise InputError(
             "Finland's coefficient compares two periods, and the table states no year. "
             "Add a column 'year'."
         )
-    below, above = (float(chosen.formula(tables, cohort, x)[0]) for x in (floor(age), ceil(age)))
+    # In one year's table, the next age belongs to those who were born a year sooner.
+    older = cohort - (ceil(age) - floor(age)) if chosen.by_year else cohort
+    below = float(chosen.formula(tables, cohort, floor(age))[0])
+    above = float(chosen.formula(tables, older, ceil(age))[0])
     value = below + (age - floor(age)) * (above - below)
     return Factor(value, chosen.decimals, chosen.what, age, tuple(dict.fromkeys(tables.used)))
 
@@ -109,21 +122,60 @@ class _Published:
     reading: ReadOptions | None
     purpose: str
     used: list[str] = field(default_factory=list)
-    _read: dict[str, Experience] = field(default_factory=dict)
 
-    def experience(self, sex: str) -> Experience:
-        if sex not in self._read:
-            self._read[sex] = read_experience(self.source, sex, self.reading)
-        return self._read[sex]
+    @property
+    def undated(self) -> bool:
+        return (self._total or self._sexes[0]).years[0] == UNDATED
 
     def unisex(self, first: int, last: int, age: int) -> Array:
-        return self._table("total", first, last, age)
+        if self._total:
+            return self._table(self._total, "total", first, last, age)
+        youngest = min(age, max(int(each.ages[0]) for each in self._sexes))
+        return statutes.mixed_table(self.by_sex(first, last, youngest), _BIRTHS)[age - youngest :]
 
     def by_sex(self, first: int, last: int, age: int) -> Array:
-        return np.stack([self._table(sex, first, last, age) for sex in SEXES])
+        sexes = zip(self._sexes, SEXES, strict=True)
+        return np.stack([self._table(each, sex, first, last, age) for each, sex in sexes])
 
-    def _table(self, sex: str, first: int, last: int, age: int) -> Array:
-        experience = self.experience(sex)
+    @cached_property
+    def _total(self) -> Experience | None:
+        """None if the source has rates for women and for men, and no counts to pool them by."""
+        total = self._read("total")
+        if total is None and self._sexes:
+            warn(
+                "The table has no figures for both sexes together, so women and men were mixed as "
+                f"the survivors of {_BIRTHS[0, 0]:.2%} women and {_BIRTHS[1, 0]:.2%} men at its "
+                "first age. Deaths and exposures give a figure nearer to the official one."
+            )
+        return total
+
+    @cached_property
+    def _sexes(self) -> list[Experience]:
+        found = [each for sex in SEXES if (each := self._read(sex))]
+        if len(found) < len(SEXES):
+            raise InputError(
+                f"{self.purpose} needs the mortality of women and of men, and the table has it "
+                f"only for {', '.join(map(repr, sorted(self._labels - {''})))}. Give one table "
+                "with both, labelled female and male."
+            )
+        return found
+
+    @cached_property
+    def _labels(self) -> set[str]:
+        return set(read_records(self.source, self.reading or ReadOptions()).frame["sex"])
+
+    def _read(self, sex: str) -> Experience | None:
+        """None if the table holds other sexes only."""
+        try:
+            return read_experience(self.source, sex, self.reading)
+        except InputError:
+            if not isinstance(self.source, pd.DataFrame) and Path(self.source).is_dir():
+                raise
+            if sex in self._labels or self._labels <= {""}:
+                raise
+            return None
+
+    def _table(self, experience: Experience, sex: str, first: int, last: int, age: int) -> Array:
         span = f"{first}-{last}" if first < last else str(last)
         held = experience.years[experience.usable.any(axis=0)]
         if experience.years[0] == UNDATED:

@@ -6,7 +6,7 @@ import pytest
 
 from pensionlab.data import Calibration
 from pensionlab.interface.cli import main
-from pensionlab.mortality import InputError
+from pensionlab.mortality import DataWarning, InputError
 from pensionlab.runs.factors import statutory_factor
 from pensionlab.simulation import PensionModel, Scenario
 
@@ -59,6 +59,19 @@ def steady_table(years, first_age=0):
     return pd.DataFrame(rows, columns=["year", "age", "mx"])
 
 
+def test_rates_by_sex_alone_are_mixed_by_their_survivors():
+    """Closed form: life expectancy is each sex's, weighted by its survivors to 65."""
+    ages, level = np.arange(111), np.array([[3e-5], [6e-5]])
+    rates = level * np.exp(0.09 * ages)
+    living = np.cumprod((2 - rates) / (2 + rates), axis=1).T @ [0.4855, 0.5145]
+    table = pd.DataFrame(
+        {"sex": np.repeat(["female", "male"], 111), "age": np.tile(ages, 2), "mx": rates.ravel()}
+    )
+    with pytest.warns(DataWarning, match="mixed"):
+        found = statutory_factor("latvia", table, 1952)
+    assert found.value == pytest.approx(0.5 + living[65:-1].sum() / living[64])
+
+
 def test_finlands_chain_holds_on_unchanging_mortality():
     """Identity: the coefficient stays 1 across the change of 2027, until the age rises."""
     table = steady_table(range(2003, 2027))
@@ -69,6 +82,17 @@ def test_finlands_chain_holds_on_unchanging_mortality():
 def test_between_birthdays_the_factor_is_linear(data_dir):
     low, between, high = (ours(data_dir, "sweden", "SWE", 1950, age) for age in (65, 65.25, 66))
     assert between == pytest.approx(0.75 * low + 0.25 * high)
+
+
+@pytest.mark.parametrize(("law", "code"), [("poland", "POL"), ("latvia", "LVA"), ("italy", "ITA")])
+def test_months_of_age_stay_within_the_years_table(data_dir, law, code):
+    """As in the Polish agency's table by month. In 2022, the next table is far away."""
+    at_64, at_65 = (ours(data_dir, law, code, 2022 - age, age) for age in (64, 65))
+    assert ours(data_dir, law, code, 1958, 64.5) == pytest.approx((at_64 + at_65) / 2)
+
+
+def test_below_57_italy_takes_the_coefficient_of_57(data_dir):
+    assert ours(data_dir, "italy", "ITA", 1971, 50) == ours(data_dir, "italy", "ITA", 1964, 57)
 
 
 @pytest.mark.parametrize(
@@ -107,6 +131,8 @@ def test_the_engine_on_observed_history_gives_the_same_divisor(data_dir, law, co
         ("finland", steady_table([2010]), 1950, 65, "age 62 alone"),
         ("finland", steady_table([2010]).drop(columns="year"), 1950, None, "states no year"),
         ("norway", steady_table(range(2001, 2011), 50), 1950, None, "from age 27"),
+        ("poland", steady_table([2014]).assign(sex="female"), 1950, None, "only for 'female'"),
+        ("italy", steady_table([2008]).assign(sex="total"), 1950, 65, "only for 'total'"),
     ],
 )
 def test_bad_input_names_its_cause(law, table, cohort, age, message):
