@@ -71,8 +71,9 @@ def run(options: StudyOptions) -> Study:
         Text(
             f"Each cohort that turned 65 from {FIRST_RETIREMENT}, and has been seen to "
             f"{COMPLETE_AT}, retires on a forecast made from the years before, and then dies as "
-            "it really did. A variable annuity is recalculated at 70, 75, 80 and 85. What is "
-            "missing from the pool at the end is its deficit, as a share of its capital.",
+            "it really did. Each sex has its own divisor. A variable annuity is recalculated at "
+            "70, 75, 80 and 85. What is missing from the pool at the end is its deficit, as a "
+            "share of its capital.",
             "Fixed and variable annuities",
         ),
         *_comparison(cohorts, sizes),
@@ -160,7 +161,9 @@ def _comparison(cohorts: pd.DataFrame, sizes: pd.DataFrame) -> list[Exhibit]:
             "Mean size of the final deficit or surplus (table 4.1)",
             table,
             "The paper does not say which cohorts it covers, so compare directions, not levels. "
-            "Here a recalculation also makes good the pool's losses so far.",
+            "Here a recalculation also makes good the pool's losses so far, so only the error "
+            "after 85 is left. The paper does not give its formula, and its variable annuities "
+            "leave more.",
             tuple(labels.values()),
         ),
         Chart(

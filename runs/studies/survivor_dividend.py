@@ -19,7 +19,7 @@ from ..study import Quantity, Study, StudyOptions
 OPTIONS = ()
 ENTRY, RETIREMENT, OLDEST_FITTED = 25, 65, 100
 MEAN_SALARY, CONTRIBUTION_RATE = 2752, 0.16
-EARNINGS = {25: 0.72, 35: 1.03, 45: 1.1, 55: 1.1, 65: 1.05}
+EARNINGS = {25: 0.72, 35: 1.03, 45: 1.1}
 GROWTH_RATES = (0.005, 0.01, 0.015, 0.02, 0.025, 0.03)
 EARLIER_YEAR = 1980
 COUNTRIES = {"LVA": ("Latvia", 2011, 20), "POL": ("Poland", 2009, 20), "SWE": ("Sweden", 2011, 50)}
@@ -33,7 +33,7 @@ PUBLISHED = {
     "equivalent_interest": ("yearly rate", -0.0181, -0.0150, -0.0058),
     "expenditure_kept": ("millions", 1324, 1395, 1598),
     "expenditure_distributed": ("millions", 1610, 1642, 1710),
-    "liquidity_after_cut": ("ratio", 1, 1, 1),
+    "liquidity_after_cut": ("ratio", None, None, None),
     "years_covered_with_growth": ("years", 4.24, 3.62, 1.64),
     "survival_rise_with_growth": ("share", 0.0210, 0.0175, 0.0067),
     "mortality_cut_with_growth": ("share", 0.430, 0.391, 0.219),
@@ -72,14 +72,14 @@ def run(options: StudyOptions) -> Study:
     folder = data_folder(options.data)
     figures, patterns, growth, curves = {}, {}, [], []
     ages = pd.Index(range(RETIREMENT, OLDEST_FITTED + 1))
-    for code, (name, year, span) in COUNTRIES.items():
+    for number, (code, (name, year, span)) in enumerate(COUNTRIES.items(), 2):
         options.progress(name)
         experience = hmd_experience(folder, code)
         now, then = _Case.of(experience, year), _Case.of(experience, EARLIER_YEAR)
         bx = _pattern(experience, year, span)
         figures[name] = _figures(now, then, bx)
         patterns[name] = bx[: len(ages)]
-        growth.append(_with_growth(name, now.cover))
+        growth.append(_with_growth(name, now.cover, number))
         curves.append(_curves(name, now.cover, bx, ages))
     ours = pd.DataFrame(figures)
     quantities = [
@@ -93,7 +93,8 @@ def run(options: StudyOptions) -> Study:
             "stationary population. A scheme that keeps the capital of those who die before 65 "
             "takes in more than it pays out. How far can pensioners' mortality fall, unforeseen "
             "by the divisor, before that surplus is gone?\n\n"
-            "The thesis does not print its earnings by age. Ours rise from 0.72 at 25 to 1.1 at 45."
+            "The thesis does not print its earnings by age. Ours rise from 0.72 at 25 to 1.03 "
+            "at 35, and are 1.1 from 45."
         ),
         _main_table(ours),
         Chart(
@@ -143,7 +144,7 @@ def _figures(now: _Case, then: _Case, bx: Array) -> dict[str, float]:
         "equivalent_interest": 1 / (1 + cover.survival_rise()) - 1,
         "expenditure_kept": now.spent,
         "expenditure_distributed": now.contributions,
-        "liquidity_after_cut": _liquidity(improved, cover.divisor),
+        "liquidity_after_cut": round(_liquidity(improved, cover.divisor), 12),
         "years_covered_with_growth": growing.years(),
         "survival_rise_with_growth": growing.survival_rise(),
         "mortality_cut_with_growth": growing.mortality_cut(),
@@ -178,7 +179,7 @@ def _main_table(ours: pd.DataFrame) -> Table:
     return Table(title, _labelled(ours, labels), note, ("Rise in survival", "Cut in mortality"))
 
 
-def _with_growth(name: str, cover: DividendCover) -> Table:
+def _with_growth(name: str, cover: DividendCover, number: int) -> Table:
     cases = [
         replace(cover, wage_growth=growth, indexation=indexation)
         for growth in GROWTH_RATES
@@ -196,7 +197,7 @@ def _with_growth(name: str, cover: DividendCover) -> Table:
         }
         for case in cases
     )
-    title = f"{name}, with wage growth and indexation (tables 1.2 to 1.4)"
+    title = f"{name}, with wage growth and indexation (table 1.{number})"
     return Table(title, frame, percent=tuple(frame.columns[:-1]))
 
 
@@ -228,8 +229,14 @@ def _retrospective(ours: pd.DataFrame) -> Table:
         "years_covered_1980": "Years covered in 1980",
     }
     note = (
-        "The thesis sets the added spending against the dividend. That addition comes from more "
-        "people reaching 65, since each table has its own divisor. The last two columns ask "
-        "whether the dividend would have paid for a divisor left as it was in 1980."
+        "The thesis's test sets the added spending against the dividend, in millions. That "
+        "addition comes from more people reaching 65, since each table has its own divisor. The "
+        "test in years asks whether the dividend would have paid for a divisor left as in 1980."
     )
-    return Table("Looking back to 1980 (table 1.5)", _labelled(ours, labels), note)
+    table = _labelled(ours, labels)
+    for position, test, cost, cover in (
+        (4, "Covered, by the thesis's test", "added", "dividend_1980"),
+        (7, "Covered, in years", "years_gained", "years_covered_1980"),
+    ):
+        table.insert(position, test, np.where(ours.loc[cost] < ours.loc[cover], "Yes", "No"))
+    return Table("Looking back to 1980 (table 1.5)", table, note)

@@ -13,7 +13,7 @@ from ..stationary import textbook_on
 from ..study import Quantity, Study, StudyOptions
 
 OPTIONS = ()
-RETIREMENT, FEMALE_EARNINGS = 65, 0.8
+RETIREMENT, FEMALE_EARNINGS, FLAT_SHARE = 65, 0.8, 0.1
 
 
 def _pools(by: bool | str) -> dict[str, Any]:
@@ -25,7 +25,7 @@ DESIGNS = {
     "by_sex": ("Pools by sex", _pools("sex")),
     "by_class": ("Pools by income", _pools("class")),
     "by_group": ("Pools by both", _pools(True)),
-    "two_tier": ("Two tiers", _pools(False) | {"flat_share": 0.15}),
+    "two_tier": ("Two tiers", _pools(False) | {"flat_share": FLAT_SHARE}),
     "sharing": ("Account sharing", _pools(False) | {"partners": {"sharing": 1.0}}),
     "joint": ("Joint annuities", _pools(False) | {"partners": {"survivor_share": 0.6}}),
 }
@@ -69,8 +69,11 @@ def _transfers(scheme: dict[str, Any]) -> pd.DataFrame:
 def _summary(table: pd.DataFrame) -> dict[str, float]:
     women = table.loc[table.index.str.startswith("female")].sum()
     men, whole = table.sum() - women, table.sum()
+    incomes = table.groupby(lambda group: group.split("/")[1]).sum()
+    incomes["subsidy"] = incomes["transfer"] / (incomes["benefits"] - incomes["transfer"])
     return {
         "total_absolute_indicator": total_absolute_indicator(table),
+        "indicator_between_incomes": total_absolute_indicator(incomes),
         "subsidy_women": women["transfer"] / (women["benefits"] - women["transfer"]),
         "subsidy_poorest_men": table["subsidy"]["male/lowest"],
         "lifetime_benefit_gap": (women["benefits"] / women["members"])
@@ -105,6 +108,7 @@ def _exhibits(tables: dict[str, pd.DataFrame], summary: pd.DataFrame) -> list[Ex
     )
     columns = {
         "total_absolute_indicator": "Total absolute indicator",
+        "indicator_between_incomes": "Between incomes alone",
         "subsidy_women": "Subsidy to women",
         "subsidy_poorest_men": "Subsidy to the poorest men",
         "lifetime_benefit_gap": "Women's lifetime benefits against men's",
@@ -120,9 +124,10 @@ def _exhibits(tables: dict[str, pd.DataFrame], summary: pd.DataFrame) -> list[Ex
             "A group's subsidy is its lifetime benefits over its contributions, less one, both "
             "discounted at the notional return. A negative subsidy is a tax. In one pool, the "
             "groups share both the divisor and the survivor dividend.\n\n"
-            "Two tiers credit 15% of contributions equally to all. Under sharing and joint "
-            "annuities, 70% have a partner of their own age and class, and a survivor keeps 60% "
-            "of the partner's pension. These three designs have one pool."
+            f"Two tiers credit {FLAT_SHARE:.0%} of contributions equally to all, which is about "
+            "what offsets this gradient. Under sharing and joint annuities, 70% have a partner "
+            "of their own age and class, and a survivor keeps 60% of the partner's pension. "
+            "These three designs have one pool."
         ),
         Chart(
             "In one pool, short lives pay for long ones",
@@ -135,8 +140,9 @@ def _exhibits(tables: dict[str, pd.DataFrame], summary: pd.DataFrame) -> list[Ex
         Table(
             "What each design moves",
             overview.rename_axis("Design").reset_index(),
-            "The indicator is the mean size of the groups' taxes and subsidies. The last column "
-            "is for the whole cohort: no design creates money.",
+            "The indicator is the mean size of the groups' taxes and subsidies, intended or "
+            "not. Between incomes alone, women and men of a class count as one group. The last "
+            "column is for the whole cohort: no design creates money.",
             tuple(columns.values()),
         ),
         Table(

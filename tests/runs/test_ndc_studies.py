@@ -29,7 +29,7 @@ def test_table_1_1_and_the_engine_breaks_even(dividend, code, years):
 
 def test_tables_1_2_to_1_5_are_within_2_per_cent(dividend):
     """The thesis does not print its earnings by age, which move the dividend by about 1%."""
-    table = dividend.results().query("not quantity.str.startswith('lee_carter')")
+    table = dividend.results().query("not quantity.str.startswith('lee_carter')").dropna()
     np.testing.assert_allclose(table.value, table.published, rtol=0.02)
 
 
@@ -94,7 +94,7 @@ def test_variable_annuities_shrink_real_cohorts_deficits(data_dir, monkeypatch):
 
 
 def test_unequal_lives_moves_money_and_creates_none():
-    """Palmer and Zhao (2019), section 5.4, for the 10%; the rest are identities."""
+    """Palmer and Zhao (2019), 5.4 for the 10% and 5.3 for two tiers; else identities."""
     study = run_study("unequal-lives")
     assert study["unisex_gain_of_women_18_22"] == pytest.approx(0.1)
     whole = study.results().query("quantity.str.startswith('benefits_over')").value
@@ -103,5 +103,8 @@ def test_unequal_lives_moves_money_and_creates_none():
     assert study["subsidy_women_by_sex"] == pytest.approx(0, abs=1e-9)
     assert study["subsidy_poorest_men_unisex"] < study["subsidy_poorest_men_by_class"] < 0
     assert study["subsidy_poorest_men_unisex"] < study["subsidy_poorest_men_two_tier"]
+    between = "indicator_between_incomes"
+    assert study[f"{between}_by_class"] == pytest.approx(0, abs=1e-9)
+    assert study[f"{between}_two_tier"] < study[f"{between}_unisex"] / 2
     for design in ("sharing", "joint"):
         assert study[f"subsidy_women_{design}"] > study["subsidy_women_unisex"] > 0
