@@ -21,18 +21,21 @@ class DrawnMortality:
         self._process, self._noise, self._last_year = process, noise, last_year
         self._futures = process.simulate(last_year, noise)
         self._recent: dict[int, Array] = {}
+        self._certain: dict[int, Array] = {}
+        """Years that are the same on every path are small, so all of them are kept."""
         self._tables: dict[Hashable, tuple[int, Array]] = {}
         self.shocks: tuple[Shock, ...] = ()
 
     def rates(self, year: int, shocks: tuple[Shock, ...] | None = None) -> Array:
         """The rates (sex, age, path or 1) of any year, under these shocks or else under all."""
-        rates = self._recent.get(year)
+        rates = self._certain.get(year, self._recent.get(year))
         if rates is None:
             if year > self._last_year:  # Only perfect foresight looks past the end of the run.
                 self._last_year = year + MAX_AGE
                 self._futures = self._process.simulate(self._last_year, self._noise)
-            rates = self._recent[year] = self._futures.rates(year).view()
+            rates = self._futures.rates(year).view()
             rates.flags.writeable = False
+            (self._certain if rates.shape[-1] == 1 else self._recent)[year] = rates
             if len(self._recent) > YEARS_CACHED:
                 del self._recent[next(iter(self._recent))]
         shocks = self.shocks if shocks is None else shocks
