@@ -94,9 +94,8 @@ def _place_legend(figure: Figure, handles: Sequence[Any], names: Sequence[str]) 
     names = [fill(name, 60) for name in names]
     room = figure.get_figwidth() * 10.5 // (min(max(map(len, names), default=1), 60) + 6)
     columns = int(np.clip(room, 1, max(len(names), 1)))
-    figure.legend(
-        handles, names, loc="outside lower center", ncols=columns, frameon=False, fontsize=TEXT_SIZE
-    )
+    look = {"frameon": False, "fontsize": TEXT_SIZE, "columnspacing": 1.0, "handletextpad": 0.5}
+    figure.legend(handles, names, loc="outside lower center", ncols=columns, **look)
 
 
 def in_percent(axis: Axis) -> None:

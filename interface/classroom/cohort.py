@@ -99,7 +99,7 @@ def _why(run: Run, row: pd.Series) -> TagChild:
         ui.h2(
             f"Why is the {what} ", ui.span(f"{chain.value:,.0f}", id="explained"), f" in {year}?"
         ),
-        ui.p(f"The whole cohort's account, in each year's prices, shared out at the end. {real}"),
+        ui.p(f"The average member's account, in each year's prices. {real}"),
         _chain(chain),
     ]
 
