@@ -64,7 +64,7 @@ def _table(settings: type[Settings], names: list[str]) -> str:
     rows = ["| Key | Default | Meaning |", "|---|---|---|"]
     for name in names:
         field = settings.model_fields[name]
-        about = next((_field_docs(b)[name] for b in settings.__mro__ if name in _field_docs(b)), "")
+        about = next((field_docs(b)[name] for b in settings.__mro__ if name in field_docs(b)), "")
         links = [
             f"See [{_title(each)}](#{_title(each).lower().replace(' ', '-')})."
             for each in _held(field.annotation)
@@ -103,7 +103,8 @@ def _allowed(field: FieldInfo) -> list[str]:
 
 
 @cache
-def _field_docs(holder: type) -> dict[str, str]:
+def field_docs(holder: type) -> dict[str, str]:
+    """The docstring under each field that this class itself declares."""
     if not issubclass(holder, Settings):
         return {}
     (definition,) = ast.parse(dedent(inspect.getsource(holder))).body

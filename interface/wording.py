@@ -8,7 +8,7 @@ _TITLES = {
     "life_expectancy_65": "Life expectancy at 65",
     "expenditure_gdp": "Pension expenditure",
     "surplus_gdp": "Contributions less expenditure",
-    "fund_gdp": "Fund",
+    "fund_gdp": "The pension fund",
     "accrued_liability_gdp": "Accrued liability",
     "benefit_ratio": "Mean pension",
     "gdp": "GDP",

@@ -10,6 +10,7 @@ from .pooling import pooling_benefits
 from .results import Results
 from .scenario import Scenario
 from .scheduler import Phase, Scheduler
+from .statements import cohort_statements
 from .stylised_fit import calibrate_stylised
 from .sweep import sweep
 from .transfers import implicit_transfers, total_absolute_indicator
@@ -27,6 +28,7 @@ __all__ = [
     "Scheduler",
     "balance",
     "calibrate_stylised",
+    "cohort_statements",
     "compare",
     "implicit_transfers",
     "pooling_benefits",

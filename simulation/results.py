@@ -1,6 +1,7 @@
 """The results of a run, as tables."""
 
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,6 +15,7 @@ from .scenario import Scenario
 from .welfare import welfare_table
 
 STATISTICS = ("mean", "sd", "p05", "p50", "p95")
+SORTING_THREADS = 2
 COHORT_COLUMNS = (
     "alive",
     "deaths",
@@ -166,7 +168,8 @@ def summarise(series: Mapping[str, Mapping[str, Array]], years: range) -> pd.Dat
     """Statistics over paths of arrays (year, path), by country, year and metric."""
     tables = []
     for country, metrics in series.items():
-        blocks = [_statistics(values[: len(years)]) for values in metrics.values()]
+        with ThreadPoolExecutor(SORTING_THREADS) as threads:
+            blocks = list(threads.map(_statistics, (v[: len(years)] for v in metrics.values())))
         numbers = np.stack(blocks, axis=1) if blocks else np.zeros((0, len(STATISTICS)))
         table = pd.DataFrame(numbers.reshape(-1, len(STATISTICS)), columns=list(STATISTICS))
         table.insert(0, "country", country)

@@ -15,6 +15,9 @@ Answer = TypeVar("Answer")
 MAX_WORKERS = 256
 RESTARTS = 3
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# A worker keeps one block's memory for the next, and loky must not take that for a leak.
+_KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(2**31 - 1), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
+_WORKERS_ENVIRONMENT = _ONE_THREAD | _KEEP_MEMORY | {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}
 
 
 def in_order(
@@ -68,7 +71,7 @@ class _Pool:
         from loky import get_reusable_executor
 
         return get_reusable_executor(
-            self.workers, timeout=30, env=_ONE_THREAD, initializer=_ignore_ctrl_c
+            self.workers, timeout=30, env=_WORKERS_ENVIRONMENT, initializer=_ignore_ctrl_c
         )
 
     def submit(self, parcel: bytes) -> Future:

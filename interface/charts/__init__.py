@@ -2,6 +2,8 @@
 
 from .account import account_chart
 from .exhibits import draw
+from .mortality import death_rate_fan, life_expectancy_fan, parameter_chart, residual_chart
+from .plan import plan_chart
 from .pool import beta_chart, pooling_chart
 from .results import difference_chart, fan_chart, sweep_chart, welfare_chart, winners_and_losers
 from .sharing import compensation_chart, sharing_chart
@@ -11,13 +13,18 @@ __all__ = [
     "account_chart",
     "beta_chart",
     "compensation_chart",
+    "death_rate_fan",
     "difference_chart",
     "draw",
     "fan_chart",
     "fund_chart",
+    "life_expectancy_fan",
     "money_flows",
+    "parameter_chart",
+    "plan_chart",
     "pooling_chart",
     "population_pyramid",
+    "residual_chart",
     "sharing_chart",
     "sweep_chart",
     "welfare_chart",

@@ -20,7 +20,7 @@ def plan_chart(plan: Plan) -> Figure:
     name = "The optimal plan" if plan.feasible else "The nearest plan"
     figure, panels = style.new_panels(f"{name}, against the scenario's own rules", len(PANELS), 2)
     for axes, (column, (title, unit)) in zip(panels, PANELS.items(), strict=True):
-        axes.plot(plan.table[column], color=style.BLUE, linewidth=2.4, label=name)
+        axes.plot(plan.table[column], "-", color=style.BLUE, linewidth=2.4, label=name)
         own = "The scenario's own rules"
         axes.plot(plan.baseline[column], color=style.GREY, linestyle="--", linewidth=1.8, label=own)
         for place, year in enumerate(plan.shortfalls.index):

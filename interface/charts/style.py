@@ -46,7 +46,7 @@ def new_panels(
     _entitle(figure, literal(title))
     panels = [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
     for axes in panels:
-        axes.set_prop_cycle(color=COLOURS * 4, linestyle=np.repeat(DASHES, len(COLOURS)))
+        axes.set_prop_cycle(color=COLOURS * len(DASHES), linestyle=DASHES * len(COLOURS))
         axes.spines[["top", "right"]].set_visible(False)
         axes.spines[["left", "bottom"]].set_color(GREY)
         axes.grid(axis="y", color=GRID)

@@ -17,7 +17,7 @@ from ...policies import BalancingRule, Rule, Shock
 from ...simulation import Scenario
 from ...simulation.editing import UNSET
 from ...simulation.loading import parse_value
-from ..reference import _field_docs
+from ..reference import field_docs
 from .lecture import Change, offered
 
 SHOCK, NO_RULE = "shock", "none"
@@ -192,7 +192,7 @@ def _setting(rule: type[Rule], name: str, field: FieldInfo, current: Rule | None
 
 
 def _about(rule: type, name: str) -> str:
-    return next((_field_docs(base)[name] for base in rule.__mro__ if name in _field_docs(base)), "")
+    return next((field_docs(base)[name] for base in rule.__mro__ if name in field_docs(base)), "")
 
 
 def _rank(rule: Any, setting: Setting) -> int:

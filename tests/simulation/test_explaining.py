@@ -37,7 +37,9 @@ def multiplied_out(explanation):
 
 @pytest.mark.parametrize("scenario", SCENARIOS)
 def test_accounts_and_indexation_multiply_out(scenario):
-    model = PensionModel(scenario().with_settings({"end_year": 2040}), paths=2, seed=1, explain=True)
+    model = PensionModel(
+        scenario().with_settings({"end_year": 2040}), paths=2, seed=1, explain=True
+    )
     results = model.run()
     checked = 0
     for name in model.schemes:
