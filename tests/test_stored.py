@@ -1,0 +1,50 @@
+"""What users stored with a release must open in every later one.
+
+Never rewrite the files in stored/: add a folder for a new format. The fits are of simulated deaths.
+The expected figures are those that the release which wrote the files gave.
+"""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from pensionlab.data import Calibration, load_coherent
+from pensionlab.interface.cli import main
+from pensionlab.simulation import PensionModel, Scenario, simulate
+
+STORED = Path(__file__).parent / "stored" / "1"
+SPENDING = [0.16650144516953092, 0.16414124812421138, 0.16148137869285534, 0.15967812125338915]
+
+
+def test_a_saved_model_keeps_its_past_and_goes_on():
+    model = PensionModel.load(STORED / "model.zip")
+    assert list(model.results().mean("expenditure_gdp")) == pytest.approx(SPENDING[:2], rel=1e-14)
+    np.testing.assert_allclose(model.run().mean("expenditure_gdp"), SPENDING, rtol=1e-6)
+
+
+def test_a_scenario_repeats_its_run():
+    results = simulate(STORED / "scenario.toml", paths=2, seed=1)
+    np.testing.assert_allclose(results.mean("expenditure_gdp"), SPENDING, rtol=1e-6)
+
+
+def test_an_output_folder_is_known_as_an_earlier_run(tmp_path):
+    for name in ("run.json", "scenario.toml"):
+        shutil.copy(STORED / name, tmp_path)
+    assert main(["run", str(tmp_path / "scenario.toml"), "--central", "--out", str(tmp_path)]) == 0
+    assert set(pd.read_csv(tmp_path / "summary.csv")["year"]) == set(range(2025, 2029))
+
+
+def test_a_calibration_runs():
+    file = STORED / "calibration.json"
+    assert Calibration.load(file).name == "Estonia"
+    results = simulate(Scenario.load("spain", {"country": str(file), "end_year": 2026}))
+    assert results.countries == ["EE"]
+
+
+def test_fits_open(capsys):
+    assert main(["lifetable", str(STORED / "fit.json"), "--cohort", "1960"]) == 0
+    assert capsys.readouterr().out.startswith("age,mx,qx,lx,ex\n")
+    assert list(load_coherent(STORED / "group-fit.json").countries) == ["A", "B"]
