@@ -38,6 +38,8 @@ class Books(Protocol):
 
     @property
     def payments_per_year(self) -> int: ...
+    @property
+    def survivor_share(self) -> float: ...
 
 
 @dataclass(eq=False)

@@ -2,7 +2,13 @@
 
 from .account import account_chart
 from .exhibits import draw
-from .mortality import death_rate_fan, life_expectancy_fan, parameter_chart, residual_chart
+from .mortality import (
+    death_rate_fan,
+    fit_charts,
+    life_expectancy_fan,
+    parameter_chart,
+    residual_chart,
+)
 from .plan import plan_chart
 from .pool import beta_chart, pooling_chart
 from .results import difference_chart, fan_chart, sweep_chart, welfare_chart, winners_and_losers
@@ -17,6 +23,7 @@ __all__ = [
     "difference_chart",
     "draw",
     "fan_chart",
+    "fit_charts",
     "fund_chart",
     "life_expectancy_fan",
     "money_flows",

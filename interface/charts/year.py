@@ -82,6 +82,8 @@ def fund_chart(
     if baseline is not None:
         before = baseline.mean("fund_gdp", country)
         axes.plot(before, "--", color=style.GREY, linewidth=1.8, label="Baseline")
+    if fund.abs().max() < 1e-4:
+        axes.text(0.5, 0.6, "Empty in every year", transform=axes.transAxes, ha="center", size=14)
     return _finished(figure, axes)
 
 

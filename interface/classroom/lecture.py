@@ -13,11 +13,14 @@ from ...simulation.timeline import timeline
 PATHS, SEED = 100, 0
 """The random futures behind the fans: few enough to be drawn while a class waits."""
 
+TOO_SLOW = ("dutch-fund",)
+"""Presets that would keep a class, and every other browser, waiting at each change."""
+
 
 @cache
 def systems() -> dict[str, Scenario]:
-    """The presets of one country, by name."""
-    presets = {name: Scenario.load(name) for name in preset_names()}
+    """The presets of one country that are quick enough, by name."""
+    presets = {name: Scenario.load(name) for name in preset_names() if name not in TOO_SLOW}
     return {name: preset for name, preset in presets.items() if not preset.countries}
 
 

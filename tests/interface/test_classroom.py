@@ -1,6 +1,9 @@
 """The classroom without a browser: its form, its refusals, its command and its charts."""
 
+import inspect
+import pkgutil
 import socket
+from importlib import import_module
 
 import numpy as np
 import pytest
@@ -79,7 +82,7 @@ def test_a_visitor_cannot_name_a_file(sweden, tmp_path):
     for forecast in ("table", f'{{kind = "table", file = "{country}"}}'):
         with pytest.raises(InputError, match="not on offer"):
             changed(sweden, "schemes.income.divisor", "cohort", forecast=forecast)
-    forecast = levers(systems()["dutch-fund"])["schemes.fund.forecast"]
+    forecast = levers(Scenario.load("dutch-fund"))["schemes.fund.forecast"]
     assert not {"fitted", "table", "li_lee", "coherent_cohort"} & forecast.kinds().keys()
 
 
@@ -116,3 +119,20 @@ def test_the_charts_of_a_year_draw_the_results():
     np.testing.assert_allclose(lines["Pensions"].get_ydata(), spending)
     with pytest.raises(InputError, match="Choose 2025 to 2030"):
         charts.fund_chart(results, 2031)
+
+
+def test_an_empty_fund_is_said_to_be_empty():
+    for preset, notes in (("spain", ["Empty in every year"]), ("sweden", [])):
+        figure = charts.fund_chart(simulate(Scenario.load(preset, {"end_year": 2027})))
+        assert [text.get_text() for text in figure.axes[0].texts] == notes
+
+
+def test_every_function_that_returns_a_chart_is_public():
+    names = {found.name for found in pkgutil.iter_modules(charts.__path__)} - {"style"}
+    drawing = {
+        name
+        for module in (import_module(f"{charts.__name__}.{each}") for each in names)
+        for name, function in inspect.getmembers(module, inspect.isfunction)
+        if not name.startswith("_") and "Figure" in str(function.__annotations__.get("return"))
+    }
+    assert drawing == set(charts.__all__)
