@@ -56,14 +56,14 @@ def finances(system: PensionSystem, pensioners: Array) -> dict[str, Measure]:
     cash, subsidy = sums.pop("cash"), sums.pop("subsidy")
     measures = {name: Measure(value, MONEY) for name, value in sums.items()}
     for name in ("expenditure", "surplus", "fund", "accrued_liability"):
-        measures[f"{name}_gdp"] = Measure(sums[name] / country.gdp, OF_GDP)
+        measures[f"{name}_gdp"] = Measure(ratio(sums[name], country.gdp), OF_GDP)
     wage = country.average_wage
     measures |= {
         "contribution_rate": Measure(
             sum(s.latest("contribution_rate") for s in schemes) + 0 * wage, OF_EARNINGS
         ),
         "pensioners": Measure(pensioners, PERSONS),
-        "replacement_rate": Measure(_first_pension(country, schemes) / wage, OF_WAGE),
+        "replacement_rate": Measure(ratio(_first_pension(country, schemes), wage), OF_WAGE),
         "benefit_ratio": Measure(ratio(expenditure, pensioners * wage), OF_WAGE),
         "liquidity": Measure(ratio(contributions + subsidy, expenditure), RATIO),
         "liquidity_with_fund": Measure(ratio(cash, expenditure), RATIO),

@@ -185,6 +185,7 @@ def _statistics(values: Array) -> Array:
     places = np.array([0.05, 0.5, 0.95]) * (paths - 1)
     below, above = ordered[:, np.floor(places).astype(int)], ordered[:, np.ceil(places).astype(int)]
     percentiles = below + (above - below) * (places % 1)
+    percentiles[np.isnan(ordered[:, -1])] = np.nan  # Undefined on one path, so undefined.
     # Measured from the median, equal values give their own mean and an sd of exactly zero.
     ordered -= percentiles[:, 1:2]
     offset = ordered.mean(axis=1)

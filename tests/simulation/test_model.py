@@ -193,3 +193,11 @@ def test_any_country_opens_without_a_jump_under_any_rules(preset):
         scenario = Scenario.load(preset, {"country": code, "end_year": 2026, "retirement_age": 66})
         first, second = simulate(scenario).mean("expenditure_gdp")
         assert second == pytest.approx(first, rel=0.05), code
+
+
+def test_shares_are_left_empty_once_nobody_works():
+    dying_out = {"population.fertility": 0, "population.migration": 0, "end_year": 2120}
+    spending = simulate(Scenario.load("spain", dying_out)).summary().query("year == 2120")
+    means = spending.set_index("metric")["mean"]
+    assert means["gdp"] == 0 < means["expenditure"]
+    assert np.isnan(means["expenditure_gdp"])
