@@ -19,8 +19,8 @@ _SHARED_ANEW = {
     ("pension", "deaths"): "shared among the survivors",
     ("capital", "retirement"): "shared among those who work on",
     ("pension", "retirement"): "averaged with the new pensioners",
-    ("capital", "migration"): "averaged over net migrants too",
-    ("pension", "migration"): "averaged over net migrants too",
+    ("capital", "migration"): "migrants change the headcount",
+    ("pension", "migration"): "migrants change the headcount",
 }
 _ALSO_CALLED = {"swap": "transfer", "swap_payment": "transfer", "annuity_divisor": "divisor"}
 _RUNNING = ("pension", "capital")

@@ -22,7 +22,9 @@ def classroom(
 ) -> None:
     """Serve the classroom app until Ctrl+C. Each browser gets a model of its own."""
     if find_spec("shiny") is None:
-        raise InputError('The classroom needs Shiny. In the checkout, run: pip install ".[classroom]"')
+        raise InputError(
+            'The classroom needs Shiny. In the checkout, run: pip install ".[classroom]"'
+        )
     with _listen(host, port) as listener:
         import uvicorn
 
