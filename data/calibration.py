@@ -179,7 +179,7 @@ def _read(path: Path) -> Calibration:
         raise InputError(f"{path} is not a calibration: it has no population. {remedy}")
     if table.get("format") != FORMAT:
         raise InputError(
-            f"{path} has calibration format {table.get('format')}, and this version reads format "
-            f"{FORMAT}. Upgrade pensionlab, or calibrate again."
+            f"{path} has calibration format {table.get('format')!r}, and this version reads "
+            f"format {FORMAT}. Upgrade pensionlab, or calibrate again."
         )
     return Calibration.parse(table, str(path))
