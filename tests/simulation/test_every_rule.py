@@ -16,13 +16,35 @@ def fits(place):
     return set(schemes) <= set(context(place.settings).get("fits", schemes))
 
 
+def under(field):
+    return [place for place in RULES if [step[0] for step in place.steps] == [field]]
+
+
+@pytest.mark.parametrize(
+    "scheme", [p for p in under("schemes") if str(p) != "schemes=ndc"], ids=str
+)
+@pytest.mark.parametrize(
+    "rule",
+    [p for field in ("retirement_age", "claiming", "population", "shocks") for p in under(field)],
+    ids=str,
+)
+def test_every_scheme_runs_under_every_rule_of_the_country(scheme, rule):
+    """The next test has these rules with an NDC scheme."""
+    field = rule.steps[0][0]
+    settings = {field: getattr(rule.scenario(), field), "end_year": 2034}
+    assert_sound(PensionModel(scheme.scenario().with_settings(settings), paths=3, seed=1).run())
+
+
 @pytest.mark.parametrize("place", RULES, ids=str)
 def test_it_runs_and_gives_sound_results(place):
     if not fits(place):
         with pytest.raises(InputError):
             PensionModel(place.scenario()).run()
         return
-    results = PensionModel(place.scenario(), paths=3, seed=1).run()
+    assert_sound(PensionModel(place.scenario(), paths=3, seed=1).run())
+
+
+def assert_sound(results):
     for metric in ("population", "contributions", "expenditure", "fund", "replacement_rate"):
         assert np.isfinite(results.values(metric)).all(), metric
     assert (results.values("expenditure") >= 0).all()
