@@ -14,6 +14,7 @@ from ..mortality.lee_carter_process import LeeCarterProcess
 from .atomic import write_atomically
 from .reading.text import read_text
 from .settings import Settings, Share, Year
+from .stored import stored_table
 
 FORMAT = 1
 BUNDLED = Path(__file__).parent / "calibrations"
@@ -170,16 +171,12 @@ def _suggest_code(name: str) -> str:
 
 
 def _read(path: Path) -> Calibration:
-    remedy = "Make one with `pensionlab calibrate`."
-    try:
-        table = json.loads(read_text(path))
-    except (json.JSONDecodeError, RecursionError) as error:
-        raise InputError(f"{path} is not a calibration: bad JSON ({error}). {remedy}") from None
-    if not isinstance(table, dict) or "population" not in table:
-        raise InputError(f"{path} is not a calibration: it has no population. {remedy}")
-    if table.get("format") != FORMAT:
-        raise InputError(
-            f"{path} has calibration format {table.get('format')!r}, and this version reads "
-            f"format {FORMAT}. Upgrade pensionlab, or calibrate again."
-        )
+    table = stored_table(
+        read_text(path),
+        path,
+        what="calibration",
+        version=FORMAT,
+        is_one=lambda table: "population" in table,
+        remedy="Make one with `pensionlab calibrate`.",
+    )
     return Calibration.parse(table, str(path))

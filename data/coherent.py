@@ -18,6 +18,7 @@ from .atomic import write_atomically
 from .calibration import BUNDLED
 from .reading.text import read_text
 from .settings import Settings, Year
+from .stored import stored_table
 
 FORMAT = 1
 BUNDLED_FILES = {"coherent-cohort": "coherent-cohort.json", "li-lee": "coherent-li-lee.json"}
@@ -100,17 +101,14 @@ def _plain(value: Any) -> Any:
 
 
 def _parse(text: str, source: str) -> CoherentFit:
-    try:
-        table = json.loads(text)
-    except (json.JSONDecodeError, RecursionError) as error:
-        raise InputError(f"{source} is not a coherent fit: bad JSON ({error}). {_REMEDY}") from None
-    if not isinstance(table, dict) or table.get("model") not in list(BUNDLED_FILES):
-        raise InputError(f"{source} is not a fit of a coherent model. {_REMEDY}")
-    if table.get("format") != FORMAT:
-        raise InputError(
-            f"{source} has coherent-fit format {table.get('format')}, and this version reads "
-            f"format {FORMAT}. Upgrade pensionlab, or fit the group again."
-        )
+    table = stored_table(
+        text,
+        source,
+        what="fit of a coherent model",
+        version=FORMAT,
+        is_one=lambda table: table.get("model") in list(BUNDLED_FILES),
+        remedy=_REMEDY,
+    )
     file = _File.parse(table, source)
     try:
         fit = _li_lee(file) if file.model == LiLeeFit.model else _cohort(file)

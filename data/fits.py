@@ -16,6 +16,7 @@ from ..mortality.models.table import TableFit
 from ..mortality.models.trend import TrendFit
 from .atomic import write_atomically
 from .reading.text import read_text
+from .stored import stored_table
 
 FORMAT = 1
 
@@ -55,17 +56,14 @@ def save_fit(fit: Fit, path: str | Path) -> None:
 def load_fit(path: str | Path) -> Fit:
     """The fit that `save_fit` or `pensionlab fit` wrote."""
     remedy = "Make one with `pensionlab fit MODEL SOURCE --out FILE`."
-    try:
-        table = json.loads(read_text(Path(path)))
-    except (json.JSONDecodeError, RecursionError) as error:
-        raise InputError(f"{path} is not a fit: bad JSON ({error}). {remedy}") from None
-    if not isinstance(table, dict) or "form" not in table:
-        raise InputError(f"{path} is not a fit of one population. {remedy}")
-    if table.get("format") != FORMAT:
-        raise InputError(
-            f"{path} has fit format {table.get('format')}, and this version reads format "
-            f"{FORMAT}. Upgrade pensionlab, or fit the model again."
-        )
+    table = stored_table(
+        read_text(Path(path)),
+        path,
+        what="fit of one population",
+        version=FORMAT,
+        is_one=lambda table: "form" in table,
+        remedy=remedy,
+    )
     try:
         fit = _from_table(table)
         if not np.all(fit.forecast(1) >= 0):
