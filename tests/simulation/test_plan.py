@@ -330,3 +330,13 @@ def test_the_quadratic_solver_agrees_with_highs_when_the_curvature_is_slight():
     solution, multipliers = solve_quadratic(1e-6 * np.eye(6), gradient, rows, floors)
     np.testing.assert_allclose(solution, expected.x, atol=1e-9)
     np.testing.assert_allclose(multipliers, -expected.ineqlin.marginals, atol=1e-4)
+
+
+@pytest.mark.parametrize("kind", ["fertility", "migration"])
+def test_an_announced_fall_in_births_or_migrants_changes_the_plan(kind):
+    shock = {"kind": kind, "year": 2026, "change": -0.9, "announced": 2025}
+    usual, warned = (
+        balance(scenario).table["contribution_rate"].iloc[-1]
+        for scenario in (spain(25), spain(25).with_shock(shock))
+    )
+    assert warned > usual
