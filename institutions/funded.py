@@ -14,6 +14,7 @@ from ..policies import ForecastRule, IndexationRule, Outlook
 from ..policies.forecasts import LeeCarterForecast
 from ..policies.indexation import PriceIndexation
 from ..policies.life_cycle import Basis, Prospects, RetirementLink
+from ..policies.retirement import FixedRetirementAge, RetirementRule
 from ..policies.risk_sharing import NoSharing, SharingRule
 from ..policies.sharing_contract import Contract, Exposure
 from .funded_contract import Negotiation
@@ -62,6 +63,14 @@ class FundedTerms(SchemeTerms):
                     f"schemes.{name}.retirement_link: '{other}' has a link too, and people retire "
                     'only once. Set one of them to "fixed"'
                 )
+
+    def check_under(self, name: str, retirement_age: RetirementRule) -> None:
+        if self.retirement_link != "fixed" and isinstance(retirement_age, FixedRetirementAge):
+            raise ValueError(
+                f"schemes.{name}.retirement_link moves workers' plans, and a fixed retirement age "
+                'would never carry them out. Set the link to "fixed", or give retirement_age = '
+                f'{{ kind = "planned", age = {retirement_age.age:g} }}'
+            )
 
 
 class FundedScheme(Scheme[FundedTerms]):

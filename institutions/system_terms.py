@@ -67,6 +67,7 @@ class SystemTerms(Settings):
             raise ValueError(f"groups: the shares sum to {shares:g}. Make them sum to 1")
         for name, scheme in self.schemes.items():
             scheme.check_among(name, self.schemes)
+            scheme.check_under(name, self.retirement_age)
         return self
 
     @property

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from ..agents import Country
 from ..data.settings import Number, Settings, Share, Year
-from ..policies import BalancingRule, ContributionRule, IndexationRule, Rule
+from ..policies import BalancingRule, ContributionRule, IndexationRule, RetirementRule, Rule
 from ..policies.contributions import FixedContributionRate
 from ..policies.indexation import PriceIndexation
 from .fund import FundTerms
@@ -55,3 +55,6 @@ class SchemeTerms(Rule):
 
     def check_among(self, name: str, schemes: "dict[str, SchemeTerms]") -> None:
         """Raise `ValueError` if this scheme does not fit with the country's others."""
+
+    def check_under(self, name: str, retirement_age: RetirementRule) -> None:
+        """Raise `ValueError` if this scheme does not fit with the country's retirement age."""

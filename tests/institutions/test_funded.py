@@ -255,3 +255,8 @@ def test_a_fork_of_a_scheme_added_by_reform_goes_on_alike_and_paths_stand_alone(
 def test_schemes_that_do_not_fit_together_are_refused(other, message):
     with pytest.raises(InputError, match=message):
         Scenario.load("dutch-fund", {"schemes.other": other})
+
+
+def test_a_link_that_a_fixed_age_would_ignore_is_refused():
+    with pytest.raises(InputError, match="never carry them out"):
+        Scenario.load("dutch-fund", {"retirement_age@2035": 69})
