@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from ..mortality.arrays import Array
+from ..mortality.kernels import kernel
+from ..mortality.life_table import survival
 from .state import Stateful
 from .sums import reconcile, total
 
@@ -67,8 +69,7 @@ class Account(Stateful):
     def add(self, holding: Holding, ages: slice, amount: Array, reason: str) -> Array:
         """Add an amount (group, age, path) to these ages, and give its total (path,)."""
         held = getattr(self, holding)[:, ages]
-        held += amount
-        added = total(amount if amount.shape == held.shape else np.broadcast_to(amount, held.shape))
+        added = _add(held, amount)
         if holding == "capital":
             self._book(reason, added)
         self._note(holding, "+", reason, amount, ages, held)
@@ -77,13 +78,21 @@ class Account(Stateful):
     def scale(self, holding: Holding, ages: slice, factor: Array, reason: str) -> None:
         """Multiply these ages by a factor, shaped (path,) or (group, age, path)."""
         held = getattr(self, holding)[:, ages]
-        if holding == "capital":
-            uniform = factor.ndim == 1
-            self._book(
-                reason, total(held) * (factor - 1) if uniform else total(held * (factor - 1))
-            )
-        held *= factor
+        if holding == "capital" and factor.ndim == 1:
+            self._book(reason, _revalue(held, factor) * (factor - 1))
+        else:
+            if holding == "capital":
+                self._book(reason, total(held * (factor - 1)))
+            held *= factor
         self._note(holding, "*", reason, factor, ages, held)
+
+    def end_pensions(self) -> None:
+        """End the pensions of those who die this year."""
+        ages = self.country.pension_ages
+        held, dying = self.pension[:, ages], self.country.death_probability[:, ages]
+        _survive(held, dying)
+        if self.country.journal.path is not None:
+            self._note("pension", "*", "survival", survival(dying), ages, held)
 
     def close_year(self) -> Array:
         """Check that the booked changes explain the capital, and give its total (path,)."""
@@ -109,3 +118,23 @@ class Account(Stateful):
         country.journal.write(
             country.year, self.name, holding, operation, reason, value, ages.start, result
         )
+
+
+@kernel
+def _add(held: Array, amount: Array) -> Array:
+    """Add the amount, and give its total."""
+    held += amount
+    return total(amount if amount.shape == held.shape else np.broadcast_to(amount, held.shape))
+
+
+@kernel
+def _revalue(held: Array, factor: Array) -> Array:
+    """Multiply by the factor, and give the total before."""
+    before = total(held)
+    held *= factor
+    return before
+
+
+@kernel
+def _survive(held: Array, dying: Array) -> None:
+    held *= survival(dying)

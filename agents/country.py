@@ -14,6 +14,7 @@ from .economy import Assumptions, Economy
 from .groups import Groups
 from .journal import Journal
 from .labour import Careers, Work
+from .people import migrate, put_to_work, take_deaths
 from .state import History
 from .sums import per_head, reconcile, total
 
@@ -54,9 +55,9 @@ class Country(PensionAgent):
         self.accounts: dict[str, Account] = {}
         self.by_cohort = {key: self.new_cohort_array() for key in ("alive", "deaths", "retired")}
         self.alive[:] = people[..., None]
-        self.headcount = total(self.alive)
+        self.headcount, self._died = total(self.alive), np.zeros(self.paths)
         self.death_probability: Array = np.zeros((len(groups), MAX_AGE + 1, 1))
-        """The share of each cohort that dies this year."""
+        """The share of each cohort that dies this year, in the precision of the death rates."""
         self.retirement_age: Array = np.zeros((1, self.paths))
         """This year's retirement age, (group or 1, path)."""
         self.youngest_pensioner, self.oldest_worker, self.youngest_claimant = MAX_AGE, MAX_AGE, 0
@@ -168,6 +169,7 @@ class Country(PensionAgent):
         """Take over a snapshot, and bring the cohort agents to its year."""
         own = state.pop("cohorts")
         super().restore(state)
+        self._died = total(self.deaths)
         self._match_cohorts()
         for cohort, held in zip(self.cohorts, own, strict=False):
             cohort.restore(held)
@@ -196,17 +198,17 @@ class Country(PensionAgent):
 
     def employ(self, employment_factor: Array | float = 1.0) -> None:
         """Put those who have not retired to work; this sets the wage bill and GDP."""
-        ages = self.working_ages
-        members = self.alive[:, ages].copy()
-        mixed = slice(self.youngest_pensioner, ages.stop)
-        members[:, mixed.start - ages.start :] *= 1 - self.retired[:, mixed]
-        employment = np.minimum(self.careers.employment * employment_factor, 1.0)[:, ages]
-        earnings = members * employment
-        self.workers = total(earnings)
-        earnings *= self.careers.relative_earnings[:, ages]
-        earnings *= self.economy.wage_level
+        ages, careers = self.working_ages, self.careers
+        employment = np.minimum(careers.employment * employment_factor, 1.0)[:, ages]
+        members, earnings, self.workers, self.wage_bill = put_to_work(
+            self.alive[:, ages],
+            self.retired[:, ages],
+            self.youngest_pensioner - ages.start,
+            employment,
+            careers.relative_earnings[:, ages],
+            self.economy.wage_level,
+        )
         self.labour |= {"members": members, "employment": employment, "earnings": earnings}
-        self.wage_bill = total(earnings)
         self.gdp = self.wage_bill / self.economy.assumptions.wage_share
 
     @property
@@ -222,9 +224,12 @@ class Country(PensionAgent):
 
     def bury(self, whole_people: bool) -> None:
         """Take this year's deaths from the living."""
-        alive = self.alive
-        deaths = np.multiply(alive, self.death_probability, out=self.deaths)
-        alive -= np.rint(deaths, out=deaths) if whole_people else deaths
+        alive, deaths = self.alive, self.deaths
+        if whole_people:
+            alive -= np.rint(alive * self.death_probability, out=deaths)
+            self._died = total(deaths)
+        else:
+            self._died = take_deaths(alive, self.death_probability, deaths)
         self.note_heads("deaths")
 
     def grow_older(self, migrants: Array | None) -> None:
@@ -232,24 +237,17 @@ class Country(PensionAgent):
 
         No more people can leave than are there.
         """
-        arrived = np.zeros(self.paths)
-        if migrants is not None:
-            alive = self.alive[:, :MAX_AGE]
-            moving = migrants[:, :MAX_AGE]
-            if (alive.min(axis=2, keepdims=True) + moving < 0).any():
-                moving = np.maximum(moving, -alive)
-            alive += moving
-            arrived = arrived + total(moving)
+        moving = np.zeros((len(self.groups), MAX_AGE, 1)) if migrants is None else migrants
+        arrived, closing = migrate(self.alive[:, :MAX_AGE], moving[:, :MAX_AGE])
         unfinished = (self.retired[:, self.youngest_pensioner : self.oldest_worker + 1] < 1).any(
             axis=(0, 2)
         )
         last_unfinished = np.flatnonzero(unfinished).max(initial=-1)
         self.oldest_worker = min(self.youngest_pensioner + int(last_unfinished) + 1, MAX_AGE)
         self.youngest_pensioner = min(self.youngest_pensioner + 1, MAX_AGE)
-        flows = {"deaths": -total(self.deaths), "net migration": arrived}
+        flows = {"deaths": -self._died, "net migration": arrived}
         self.year += 1
         self._match_cohorts()
-        closing = total(self.alive)
         reconcile(
             f"The population of {self.name} in {self.year - 1}", self.headcount, flows, closing
         )

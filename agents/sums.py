@@ -6,13 +6,21 @@ BLAS would be quicker in places, but its rounding depends on a path's place in t
 import numpy as np
 
 from ..mortality.arrays import Array
+from ..mortality.kernels import kernel
 
 
+@kernel
 def total(values: Array) -> Array:
     """The sum of (group, age, path) over groups and ages."""
     if values.shape[-1] == 1:  # NumPy would sum a lone path pairwise, in another order.
         return values.cumsum()[-1:] if values.size else np.zeros(1)
     return np.add.reduce(values, axis=(0, 1))
+
+
+@kernel
+def total_product(values: Array, weights: Array) -> Array:
+    """The total of `values` times `weights`."""
+    return total(values * weights)
 
 
 def sum_of_groups(values: Array) -> Array:
@@ -34,8 +42,10 @@ class ConservationError(RuntimeError):
 
 def reconcile(what: str, opening: Array, changes: dict[str, Array], closing: Array) -> None:
     """Raise unless opening + changes = closing on every path, to rounding error."""
-    terms = np.array([opening, -closing, *changes.values()])
-    holds = abs(np.add.reduce(terms)) <= 1e-9 * np.add.reduce(abs(terms)) + 1e-9
+    gap = abs(sum(changes.values(), opening - closing))
+    if (gap <= 1e-9 * abs(closing)).all():  # Enough for most books, and quicker.
+        return
+    holds = gap <= 1e-9 * sum(map(abs, (opening, closing, *changes.values()))) + 1e-9
     if not holds.all():
         path = int(np.argmin(holds))
         booked = ", ".join(f"{name} {change[path]:+.6g}" for name, change in changes.items())

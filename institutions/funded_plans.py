@@ -55,7 +55,8 @@ class Plans(Stateful):
 
     def count_survivors(self) -> None:
         """Allow for the year's deaths, so that a surprise in them is part of the next shock."""
-        surviving = per_head(1 - np.roll(self.country.death_probability, 1, axis=1), self.survival)
+        dying = np.roll(self.country.death_probability, 1, axis=1)
+        surviving = per_head(1 - dying.astype(float), self.survival)
         self.expected = np.array(Plan(*self.expected).per_survivor(surviving))
 
     def years_to_work(self, ages: slice) -> Array:

@@ -172,9 +172,13 @@ class LongevitySwap(Institution[_SwapTerms]):
         elapsed = first.year - treaty["signed"]
         currencies = (system.country.calibration.currency for system in systems.values())
         rates = np.array([[self.terms.exchange_rate(currency)] for currency in currencies])
-        covered = np.array([self._covered(treaty, elapsed, system) for system in systems.values()])
+        if "covered" in treaty and "all_claims" in treaty:
+            covered, all_claims = treaty["covered"][elapsed], treaty["all_claims"][elapsed]
+        else:
+            own = [self._covered(treaty, elapsed, system) for system in systems.values()]
+            covered, all_claims = np.array(own), None
         legs = Legs(*treaty["legs"][elapsed])
-        claims, bills = (rates * leg for leg in legs.settle(covered / rates))
+        claims, bills = (rates * leg for leg in legs.settle(covered / rates, all_claims))
         for row, (name, system) in enumerate(systems.items()):
             country, transfer = system.country, claims[row] - bills[row]
             note = country.journal.write

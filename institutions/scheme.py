@@ -10,10 +10,11 @@ from ..agents import Account, Country, Work
 from ..agents.groups import Pools
 from ..agents.journal import Operation
 from ..agents.state import History, Stateful
-from ..agents.sums import per_head, reconcile, total
+from ..agents.sums import per_head, reconcile, total, total_product
 from ..mortality.annuity_ladder import unpaid_share
 from ..mortality.arrays import Array
 from ..mortality.errors import InputError
+from ..mortality.kernels import kernel
 from ..policies import Levers, Outlook
 from .fund import BufferFund
 from .terms import SchemeTerms
@@ -39,6 +40,8 @@ class Scheme(Stateful, ABC, Generic[Terms]):
     """
 
     PARTS = ("fund", "history", "levers")
+    _HOLDS_RIGHTS = True
+    """A kind whose pensions rest on no rights is spared the work on them."""
 
     def __init__(self, name: str, terms: Terms, country: Country) -> None:
         self.name, self.terms, self.country = name, terms, country
@@ -57,6 +60,11 @@ class Scheme(Stateful, ABC, Generic[Terms]):
     def payments_per_year(self) -> int:
         """How often pensions are paid."""
         return self.terms.payments_per_year
+
+    @property
+    def _keeps_rights(self) -> bool:
+        """An explanation shows the steps even if they add nothing."""
+        return self._HOLDS_RIGHTS or self.country.journal.path is not None
 
     # What a kind of scheme defines
 
@@ -111,7 +119,8 @@ class Scheme(Stateful, ABC, Generic[Terms]):
                 self.note(lever, "*", label, getattr(levers, lever) / before[lever])
         self.levers = levers
         country = self.country
-        self.account.scale("capital", country.working_ages, levers.revaluation, "revaluation")
+        if self._keeps_rights:
+            self.account.scale("capital", country.working_ages, levers.revaluation, "revaluation")
         self.account.scale("pension", country.pension_ages, levers.indexation, "indexation")
         if self.account.holds("cover"):
             self.account.column("cover")[:, country.pension_ages] *= levers.indexation
@@ -140,13 +149,8 @@ class Scheme(Stateful, ABC, Generic[Terms]):
         """Pay the year's pensions."""
         ages = self.country.pension_ages
         paid, due = self.account.benefits[:, ages], self.account.pension[:, ages]
-        if unpaid := unpaid_share(self.payments_per_year):
-            np.multiply(self.country.death_probability[:, ages], -unpaid, out=paid)
-            paid += 1
-            paid *= due
-        else:
-            paid[:] = due
-        self.fund.book("expenditure", -total(paid))
+        dying = self.country.death_probability[:, ages]
+        self.fund.book("expenditure", -_pay(due, dying, unpaid_share(self.payments_per_year), paid))
         self.history.put(known.year, expenditure=-self.fund.flow("expenditure"))
 
     def collect(self, known: Outlook) -> None:
@@ -160,10 +164,11 @@ class Scheme(Stateful, ABC, Generic[Terms]):
         rate = self.terms.contribution_rate.contribution_rate(known.about("contribution_rate"))
         rate = self.checked(rate, "contribution rate", lowest=0)
         np.multiply(work.earnings, rate, out=paid)
-        rights = self.new_rights(known.about("new_rights"), work, paid)
-        if (self.levers.new_rights != 1).any():
-            rights = rights * self.levers.new_rights
-        self.account.add("capital", work.ages, rights, "new rights")
+        if self._keeps_rights:
+            rights = self.new_rights(known.about("new_rights"), work, paid)
+            if (self.levers.new_rights != 1).any():
+                rights = rights * self.levers.new_rights
+            self.account.add("capital", work.ages, rights, "new rights")
         if self.levers.surcharge.any():
             paid += work.earnings * self.levers.surcharge
         rate = rate + self.levers.surcharge
@@ -175,21 +180,28 @@ class Scheme(Stateful, ABC, Generic[Terms]):
         """End the pensions of the dead, and pass on or cancel their unclaimed rights."""
         country, account = self.country, self.account
         ages, dying = country.working_ages, country.death_probability
-        released = account.capital[:, ages] * dying[:, ages]
         share = self.inherited_share(known.about("survivor_dividend"))
-        released_total = total(released)
+        released = total_product(account.capital[:, ages], dying[:, ages])
+        self.history.put(known.year, released=released, kept=released * (1 - share))
+        pooled = self.inheritance_pools is not True
+        # Capital that a group inherits whole from its own dead stays where it is.
+        if pooled or (share != 1).any() or country.journal.path is not None:
+            self._inherit(account.capital[:, ages] * dying[:, ages], share)
+        account.end_pensions()
+        if account.holds("cover"):
+            self._pass_to_partners(
+                country.pension_ages, dying[:, country.pension_ages].astype(float)
+            )
+
+    def _inherit(self, released: Array, share: Array) -> None:
+        ages = self.country.working_ages
         if self.inheritance_pools is not True:
             self._inherit_in_pools(released, share)
-        elif country.journal.path is not None:
+        elif self.country.journal.path is not None:
             self.note("survivor_dividend", "=", "inherited", released * share, ages.start)
         if (share != 1).any():
             released *= share - 1
-            account.add("capital", ages, released, "rights of the dead, not inherited")
-        self.history.put(known.year, released=released_total, kept=released_total * (1 - share))
-        ages = country.pension_ages
-        account.scale("pension", ages, 1 - dying[:, ages], "survival")
-        if account.holds("cover"):
-            self._pass_to_partners(ages, dying[:, ages])
+            self.account.add("capital", ages, released, "rights of the dead, not inherited")
 
     def _inherit_in_pools(self, released: Array, share: Array) -> None:
         """Share out each pool's inheritance in proportion to its survivors' rights."""
@@ -221,7 +233,7 @@ class Scheme(Stateful, ABC, Generic[Terms]):
             contributions=fund.flow("contributions"),
             expenditure=-fund.flow("expenditure"),
             fund=fund.balance,
-            capital=account.close_year(),
+            capital=account.close_year() if self._keeps_rights else account.opening_capital,
             **vars(self.levers),
         )
 
@@ -254,6 +266,18 @@ class Scheme(Stateful, ABC, Generic[Terms]):
     def checked(self, answer: Array | float, what: str, lowest: float = -0.99) -> Array:
         """A rule's answer with a value for each path, or an error that names the rule."""
         return checked(answer, self.country, f"{what} of scheme '{self.name}'", lowest)
+
+
+@kernel
+def _pay(due: Array, dying: Array, unpaid: float, paid: Array) -> Array:
+    """Fill in what is paid, of which the dying miss the share `unpaid`, and give the total."""
+    if unpaid:
+        np.multiply(dying, -unpaid, out=paid, dtype=np.float64)
+        paid += 1
+        paid *= due
+    else:
+        paid[:] = due
+    return total(paid)
 
 
 def checked(

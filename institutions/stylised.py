@@ -10,6 +10,8 @@ from ..agents.sums import per_head, total
 from ..data.calibration import interpolate
 from ..data.settings import Number, Year
 from ..mortality.arrays import MAX_AGE, Array
+from ..mortality.kernels import kernel
+from ..mortality.life_table import survival
 from ..policies import Outlook
 from .scheme import Scheme
 from .terms import Opening, SchemeTerms
@@ -48,6 +50,8 @@ class StylisedTerms(SchemeTerms):
 class StylisedScheme(Scheme[StylisedTerms]):
     """It holds no rights. Pensions go with residence, so migrants bring them and take them away."""
 
+    _HOLDS_RIGHTS = False
+
     def __init__(self, name: str, terms: StylisedTerms, country: Country) -> None:
         super().__init__(name, terms, country)
         self.factor = self._factor()
@@ -78,8 +82,11 @@ class StylisedScheme(Scheme[StylisedTerms]):
         country, factor = self.country, self._factor()
         if self.survivors is not None:
             ages = slice(MAX_AGE + 1 - self.survivors.shape[1], MAX_AGE + 1)
-            moved = per_head(country.alive[:, ages], self.survivors)
-            self.account.scale("pension", ages, moved, "migration")
+            if country.journal.path is None:
+                _follow(self.account.pension[:, ages], country.alive[:, ages], self.survivors)
+            else:
+                moved = per_head(country.alive[:, ages], self.survivors)
+                self.account.scale("pension", ages, moved, "migration")
         elif known.year == known.calibration.base_year:
             self._open(known.of(self, steady=True))
         if factor != self.factor:
@@ -108,10 +115,10 @@ class StylisedScheme(Scheme[StylisedTerms]):
 
     def release(self, known: Outlook) -> None:
         """End the pensions of the dead."""
-        country, ages = self.country, self.country.pension_ages
-        surviving, nothing = 1 - country.death_probability[:, ages], np.zeros(known.paths)
-        self.account.scale("pension", ages, surviving, "survival")
-        self.survivors = country.alive[:, ages.start : MAX_AGE] * surviving[:, :-1]
+        country, nothing = self.country, np.zeros(known.paths)
+        self.account.end_pensions()
+        ages = slice(country.youngest_pensioner, MAX_AGE)
+        self.survivors = _survivors(country.alive[:, ages], country.death_probability[:, ages])
         self.history.put(known.year, released=nothing, kept=nothing)
 
     def _factor(self) -> float:
@@ -127,6 +134,16 @@ class StylisedScheme(Scheme[StylisedTerms]):
         drift = (indexation / (1 + steady.growth("wages"))) ** np.maximum(retired_for, 1)
         pensions = pensioners[:, ages] * drift * (self.factor * country.average_wage / indexation)
         self.account.add("pension", ages, pensions, "opening balance")
+
+
+@kernel
+def _survivors(alive: Array, dying: Array) -> Array:
+    return alive * survival(dying)
+
+
+@kernel
+def _follow(pension: Array, alive: Array, survivors: Array) -> None:
+    pension *= per_head(alive, survivors)
 
 
 def accrued_share(ages: Array, retirement_age: Array) -> Array:

@@ -13,7 +13,7 @@ from ..agents.state import Stateful
 from ..agents.sums import total
 from ..mortality.arrays import MAX_AGE, Array
 from ..mortality.errors import InputError
-from ..mortality.life_table import death_probabilities
+from ..mortality.life_table import closed_probabilities, death_probabilities
 from ..mortality.process import no_noise
 from ..policies import Outlook
 from ..policies.observed import DrawnMortality
@@ -87,7 +87,7 @@ class PensionSystem(Stateful):
         self.claim_age: Array = np.zeros(0)
         self.reform(terms)
         steady = Outlook(self.country, central, None, True, terms.population.steady_growth)
-        self._open(steady, self._probabilities(rates)[..., 0])
+        self._open(steady, self._probabilities(rates)[..., 0].astype(float))
 
     def _open(self, steady: Outlook, dying: Array) -> None:
         """Retire those who are past the age, set wages to match GDP, and fill the accounts."""
@@ -145,7 +145,7 @@ class PensionSystem(Stateful):
         if self.terms.population.deaths == "binomial":
             alive = country.alive
             deaths = self._chance.binomial(f"deaths {year}", alive, self.dying)
-            expected = np.array(np.broadcast_to(self.dying, alive.shape))
+            expected = np.broadcast_to(self.dying, alive.shape).astype(float)
             country.death_probability = np.divide(deaths, alive, out=expected, where=alive > 0)
 
     def work(self) -> None:
@@ -231,9 +231,7 @@ class PensionSystem(Stateful):
         country.bear(self._whole(factor * by_sex[groups.sex] * groups.share[:, None], axis=0))
 
     def _probabilities(self, rates: Array) -> Array:
-        dying = death_probabilities(self.country.groups.death_rates(rates)).astype(np.float64)
-        dying[:, MAX_AGE] = 1
-        return dying
+        return closed_probabilities(self.country.groups.death_rates(rates))
 
     def _whole(self, people: Array, axis: int) -> Array:
         """With binomial deaths people come whole. Rounding the running sum keeps the total."""

@@ -1,11 +1,13 @@
 """The terms of a longevity swap in numbers, and the two legs that follow from them."""
 
-from typing import NamedTuple, TypedDict
+from typing import NamedTuple, NotRequired, TypedDict
 
 import numpy as np
 
 from ..agents.sums import total
+from ..mortality import life_table
 from ..mortality.arrays import MAX_AGE, Array
+from ..mortality.kernels import kernel
 
 
 class Legs(NamedTuple):
@@ -25,14 +27,16 @@ class Legs(NamedTuple):
         """Terms under which nobody pays anything, to be filled in."""
         return cls(*np.zeros((len(cls._fields), countries)))
 
-    def settle(self, covered: Array) -> tuple[Array, Array]:
-        """What each country claims, and what it pays towards all claims, like `covered`.
-
-        `covered` holds the payments that the swap covers, (country, path).
-        """
+    def claims(self, covered: Array) -> Array:
+        """What each country claims, given the payments that the swap covers, (country, path)."""
         counted = np.minimum(covered, self.limit[:, None])
-        claims = self.cover[:, None] * (counted - self.fixed[:, None])
-        return claims, self.share[:, None] * total(claims[None])
+        return self.cover[:, None] * (counted - self.fixed[:, None])
+
+    def settle(self, covered: Array, all_claims: Array | None = None) -> tuple[Array, Array]:
+        """What each country claims, and what it pays towards all claims, like `covered`."""
+        claims = self.claims(covered)
+        all_claims = total(claims[None]) if all_claims is None else all_claims
+        return claims, self.share[:, None] * all_claims
 
 
 class Treaty(TypedDict):
@@ -44,6 +48,10 @@ class Treaty(TypedDict):
     amounts: dict[str, Array]
     """By country, what a cohort would be paid if none had died since it entered, in the country's
     currency, (year from signing, group, age). Empty if actual spending is covered."""
+    covered: NotRequired[Array]
+    """For a country that is run alone, its covered payments, (year from signing, 1, path)."""
+    all_claims: NotRequired[Array]
+    """With those, the sum of all countries' claims, (year from signing, path)."""
 
 
 def new_survival(amounts: Array, paths: int) -> Array:
@@ -63,7 +71,17 @@ def cover_a_year(
 ) -> Array:
     """The covered payments (path,) to those alive as the year opens. Then its deaths are taken."""
     left, paid = survival_by_age(survival, elapsed), amounts[elapsed]
-    first = int(np.argmax(paid.any(axis=0)))
-    covered = total(left[:, first:] * paid[:, first:, None])
-    left[:, entry_age:] *= 1 - dying[:, entry_age:]
+    # Cohorts that are too young to be paid before the end need not be followed.
+    later = enumerate(np.argmax(amounts[elapsed:].any(axis=1), axis=1).tolist())
+    first = max(min(youngest - ahead for ahead, youngest in later), 0)
+    entry = max(entry_age - first, 0)
+    return _cover(left[:, first:], paid[:, first:, None], dying[:, first:], entry)
+
+
+@kernel
+def _cover(left: Array, paid: Array, dying: Array, entry: int) -> Array:
+    """Give the total paid to those who are left, and then take the deaths from `entry` on."""
+    first = int(np.argmax(paid.any(axis=(0, 2))))
+    covered = total(left[:, first:] * paid[:, first:])
+    left[:, entry:] *= life_table.survival(dying[:, entry:])
     return covered

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from ..agents import Country
 from ..agents.sums import per_head, total
-from ..mortality.annuity_ladder import annuity_ladder
+from ..mortality.annuity_ladder import annuity_ladder, unpaid_share, value_of_annuities
 from ..mortality.arrays import MAX_AGE, Array
+from ..mortality.life_table import survival
 from ..mortality.reversion import reversion_ladder
 
 
@@ -36,20 +36,17 @@ class Valuation:
         growth = (1 + indexation) / self.discount
         return replace(self, pension_growth=growth, payments_per_year=payments_per_year)
 
-    @cached_property
-    def _annuities(self) -> Array:
-        dying = self.dying[:, self.country.youngest_pensioner :]
-        return annuity_ladder(dying, self.pension_growth, self.payments_per_year)
-
     def in_payment(self, pension: Array) -> Array:
         """The value (path,) of the survivors' pensions (group, age, path), from next year on."""
-        held = pension[:, self.country.youngest_pensioner : MAX_AGE]
-        return self.pension_growth * total(held * self._annuities[:, 1:])
+        youngest, growth = self.country.youngest_pensioner, np.atleast_1d(self.pension_growth)
+        held, next_year = pension[:, youngest:MAX_AGE], self.dying[:, youngest + 1 :]
+        unpaid = unpaid_share(self.payments_per_year)
+        return growth * value_of_annuities(next_year, held, growth, unpaid)
 
     def reversions(self, cover: Array) -> Array:
         """The value (path,) of the pensions (group, age, path) that partners may yet inherit."""
         youngest = self.country.youngest_pensioner
-        dying = self.dying[:, youngest:]
+        dying = self.dying[:, youngest:].astype(float)
         values = reversion_ladder(
             dying, dying[self.country.groups.partner], self.pension_growth, self.payments_per_year
         )
@@ -65,13 +62,14 @@ class Valuation:
         before = np.concatenate([np.zeros_like(retired[:, :1]), retired[:, :-1]], axis=1)
         claiming = np.where(retired >= 1, 1.0, per_head(retired - before, 1 - before))
         last = first + claiming.shape[1] - 1
+        oldest = min(max(last, ages.stop), MAX_AGE)
         annuities = annuity_ladder(
             self.dying[:, first:], self.pension_growth, self.payments_per_year
         )
         values = np.empty((len(self.dying), ages.stop - ages.start, self.country.paths))
-        value = np.zeros_like(values[:, 0])
-        for age in range(min(max(last, ages.stop), MAX_AGE), ages.start, -1):
-            value = value * (1 - self.dying[:, age])
+        value, surviving = np.zeros_like(values[:, 0]), survival(self.dying[:, : oldest + 1])
+        for age in range(oldest, ages.start, -1):
+            value = value * surviving[:, age]
             if age >= first:
                 claims = claiming[:, min(age, last) - first]
                 claimed = pension_per_right(age) * annuities[:, age - first]

@@ -3,6 +3,7 @@
 import numpy as np
 
 from .arrays import Array
+from .kernels import kernel
 from .recurrences import carry_back, running_product
 
 
@@ -22,29 +23,51 @@ def annuity_ladder(qx: Array, growth: Array | float, payments_per_year: float = 
     is how the engine books them. Everyone dies in the last age. With a growth of 1 and infinitely
     many payments, this is life expectancy.
     """
-    # With u / growth added to every value, the recursion adds the same amount at each age.
-    unpaid = unpaid_share(payments_per_year)
-    offset = unpaid / growth
-    values = carry_back(_carried(qx, growth), 1 - unpaid + offset)
-    if unpaid:
-        values -= offset
-    return values.swapaxes(0, 1)
+    return _ladder(qx, _by_path(growth, qx), unpaid_share(payments_per_year)).swapaxes(0, 1)
 
 
 def first_annuity(qx: Array, growth: Array | float, payments_per_year: float = 1) -> Array:
     """The first age's value in `annuity_ladder`, (group, path), for half the work."""
-    later = running_product(_carried(qx, growth))
-    later = later.cumsum(axis=0)[-1] if later[0].size == 1 else later.sum(axis=0)
     unpaid = unpaid_share(payments_per_year)
-    return 1 - unpaid + (1 - unpaid + unpaid / growth) * later
+    return 1 - unpaid + (1 - unpaid + unpaid / growth) * _later_payments(qx, _by_path(growth, qx))
 
 
-def _carried(qx: Array, growth: Array | float) -> Array:
+@kernel
+def value_of_annuities(qx: Array, amounts: Array, growth: Array, unpaid: float) -> Array:
+    """The sum (path,) over groups and ages of these yearly amounts times their annuity values."""
+    oldest_first = amounts[:, ::-1] * _ladder(qx, growth, unpaid).swapaxes(0, 1)[:, ::-1]
+    return _in_order(oldest_first.reshape(-1, oldest_first.shape[-1]))
+
+
+@kernel
+def _ladder(qx: Array, growth: Array, unpaid: float) -> Array:
+    # With u / growth added to every value, the recursion adds the same amount at each age.
+    offset = unpaid / growth
+    values = carry_back(_carried(qx, growth), 1 - unpaid + offset)
+    if unpaid:
+        values -= offset
+    return values
+
+
+@kernel
+def _later_payments(qx: Array, growth: Array) -> Array:
+    return _in_order(running_product(_carried(qx, growth)))
+
+
+def _in_order(terms: Array) -> Array:
+    """The sum over the first axis. NumPy would sum a lone column pairwise."""
+    return terms.cumsum(axis=0)[-1] if terms.size == len(terms) > 0 else terms.sum(axis=0)
+
+
+def _by_path(growth: Array | float, qx: Array) -> Array:
+    return growth if isinstance(growth, np.ndarray) else np.full(qx.shape[-1], growth, dtype=float)
+
+
+def _carried(qx: Array, growth: Array) -> Array:
     """Survival times growth, in double precision and shaped (age, group, path)."""
     groups, ages, paths = qx.shape
-    carried = np.empty((ages, groups, max((paths, *np.shape(growth)[-1:]))))
+    carried = np.empty((ages, groups, max((paths, *growth.shape[-1:]))))
     np.subtract(1, qx.swapaxes(0, 1), out=carried, dtype=np.float64)
-    if np.ndim(growth) or growth != 1:
-        carried *= growth
+    carried *= growth
     carried[-1] = 0
     return carried

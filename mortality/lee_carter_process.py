@@ -1,6 +1,6 @@
 """Lee-Carter mortality of both sexes, as the engine draws it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -54,7 +54,7 @@ class LeeCarterProcess:
         """Draw k up to `last_year`. Rates are worked out only when a year is read."""
         normals = noise("mortality", (max(last_year - self.jump_off_year, 0), len(SEXES)))
         future = RandomWalk(self.drift, self.covariance).paths(self.kt[:, -1], normals)
-        return _LeeCarterFutures(
+        return LeeCarterFutures(
             self.ax[:, :, None].astype(self.dtype),
             self.bx[:, :, None].astype(self.dtype),
             self.kt.T[:, :, None, None].astype(self.dtype),
@@ -64,7 +64,9 @@ class LeeCarterProcess:
 
 
 @dataclass(frozen=True, eq=False)
-class _LeeCarterFutures:
+class LeeCarterFutures:
+    """The drawn k of a `LeeCarterProcess`."""
+
     ax: Array
     bx: Array
     past: Array
@@ -78,3 +80,7 @@ class _LeeCarterFutures:
         rates = self.bx * k
         rates += self.ax
         return np.exp(rates, out=rates)
+
+    def below(self, age: int) -> Futures:
+        """The same futures without the ages from this one on, which saves working them out."""
+        return replace(self, ax=self.ax[:, :age], bx=self.bx[:, :age])

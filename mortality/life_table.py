@@ -9,6 +9,7 @@ from .arrays import MAX_AGE, Array
 from .errors import InputError, suggest
 from .experience import Experience
 from .kannisto import close_rates
+from .kernels import kernel
 
 # Andreev and Kingkade (2015): those who die as infants live a + b m(0) years, for m(0) < limit.
 _INFANT_YEARS = {
@@ -25,6 +26,19 @@ def death_probabilities(mx: ArrayLike) -> Array:
     lived = 0.5 * rates
     lived += 1
     return np.divide(rates, lived, out=lived if rates.ndim else None)
+
+
+@kernel
+def closed_probabilities(rates: Array) -> Array:
+    """The same for rates (group, age, path), except that all die at the last age."""
+    dying = death_probabilities(rates)
+    dying[:, -1] = 1
+    return dying
+
+
+def survival(qx: Array) -> Array:
+    """p = 1 - q, in double precision, since people and money are multiplied by it."""
+    return np.subtract(1, qx, dtype=np.float64)
 
 
 def death_rates(qx: ArrayLike) -> Array:

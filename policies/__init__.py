@@ -20,9 +20,10 @@ from .rule import Rule
 from .shocks import Effect, Shock
 from .two_agents import TwoAgents
 
-# A kind exists once its class is defined, so every module here is imported.
+# A kind exists once its class is defined, so every module here is imported, bar the compiled one.
 for _module in iter_modules(__path__):
-    import_module(f".{_module.name}", __name__)
+    if _module.name != "_compiled":
+        import_module(f".{_module.name}", __name__)
 
 __all__ = [
     "AccrualRule",

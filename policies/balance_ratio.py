@@ -11,6 +11,7 @@ from ..agents.sums import per_head
 from ..data.settings import Number, Share
 from ..mortality.annuity_ladder import unpaid_share
 from ..mortality.arrays import Array
+from ..mortality.kernels import kernel
 from ..mortality.recurrences import running_product
 from .balancing import BalancingRule, Levers
 from .outlook import Books, Outlook, PathArray
@@ -72,59 +73,76 @@ def turnover_duration(known: Outlook) -> PathArray:
     Both are weighted by money, in the steady state of this year's mortality, earnings and
     retirement. The mortality is not known until the year ends, so use the result later.
     """
-    paid_in, age_paid_in = _paying_in(known)
-    drawn, age_drawn = _paying_out(known)
-    waiting = paid_in * per_head(age_drawn, drawn) - age_paid_in
-    entry = known.country.working_ages.start
-    return per_head(known.pooled(waiting, entry), known.pooled(paid_in, entry))
-
-
-def _paying_in(known: Outlook) -> tuple[Array, Array]:
-    """An entrant's earnings over life, and those times their age, each (group, path)."""
-    country, ages = known.country, known.country.working_ages
-    earnings = _staying(known, ages)
-    if known.population_growth:
-        earnings[1:] /= 1 + known.population_growth
-    running_product(earnings)
-    earnings *= (country.work.employment * country.careers.relative_earnings[:, ages]).swapaxes(
-        0, 1
+    country = known.country
+    working, drawing = country.working_ages, country.pension_ages
+    dying, retired = country.death_probability, country.retired
+    paid_in, age_paid_in = _paying_in(
+        retired[:, working],
+        dying[:, working],
+        country.work.employment * country.careers.relative_earnings[:, working],
+        1 / (1 + known.population_growth),
+        working.start,
+        drawing.start - working.start,
     )
-    retired = country.retired[:, country.youngest_pensioner : ages.stop].swapaxes(0, 1)
-    earnings[country.youngest_pensioner - ages.start :] *= 1 - retired
-    return _sums(earnings, ages)
-
-
-def _paying_out(known: Outlook) -> tuple[Array, Array]:
-    """A new pension's payments over life, and those times their age, each (group, path)."""
-    country, ages = known.country, known.country.pension_ages
     discount = 1 + known.of(known.books, steady=True).growth("wage_bill")
-    payments = _staying(known, ages)
-    payments[1:] *= (1 + steady_indexation(known)) / discount
-    retired = country.retired[:, ages.start : country.oldest_worker + 1].swapaxes(0, 1)
+    drawn, age_drawn = _paying_out(
+        retired[:, drawing],
+        dying[:, drawing],
+        (1 + steady_indexation(known)) / discount,
+        unpaid_share(known.books.payments_per_year),
+        drawing.start,
+        working.stop - drawing.start,
+    )
+    waiting = paid_in * per_head(age_drawn, drawn) - age_paid_in
+    return per_head(known.pooled(waiting, working.start), known.pooled(paid_in, working.start))
+
+
+@kernel
+def _paying_in(
+    retired: Array, dying: Array, pay: Array, growth: float, first_age: int, young: int
+) -> tuple[Array, Array]:
+    """An entrant's earnings over life, and those times their age, each (group, path).
+
+    Nobody has retired at the first `young` ages.
+    """
+    earnings = running_product(_staying(dying, growth, retired.shape[2]))
+    earnings *= pay.swapaxes(0, 1)
+    earnings[young:] *= 1 - retired[:, young:].swapaxes(0, 1)
+    return _sums(earnings, first_age)
+
+
+@kernel
+def _paying_out(
+    retired: Array, dying: Array, growth: Array, unpaid: float, first_age: int, mixed: int
+) -> tuple[Array, Array]:
+    """A new pension's payments over life, and those times their age, each (group, path).
+
+    Everybody has retired after the first `mixed` ages.
+    """
+    payments = _staying(dying, growth, retired.shape[2])
+    retired = retired[:, :mixed].swapaxes(0, 1)
     # Ages at which only other paths have pensioners must leave this path's sums as they are.
     after = payments[1 : len(retired) + 1]
     np.copyto(after, 1.0, where=retired[: len(after)] == 0)
     running_product(payments)
     payments[: len(retired)] *= retired
-    if unpaid := unpaid_share(known.books.payments_per_year):
-        drawn = country.death_probability[:, ages].swapaxes(0, 1) * -unpaid
-        drawn += 1
-        payments *= drawn
-    return _sums(payments, ages)
+    if unpaid:
+        payments *= 1 - np.multiply(unpaid, dying.swapaxes(0, 1), dtype=np.float64)
+    return _sums(payments, first_age)
 
 
-def _staying(known: Outlook, ages: slice) -> Array:
-    """The share that comes through from the age before, (age, group, path). All start."""
-    dying = known.country.death_probability[:, ages].swapaxes(0, 1)
-    staying = np.empty((*dying.shape[:2], known.paths))
-    staying[0] = 1
-    np.subtract(1, dying[:-1], out=staying[1:])
+def _staying(dying: Array, growth: Array | float, paths: int) -> Array:
+    """Growth times the share that comes through from the age before, (age, group, path)."""
+    staying = np.empty((dying.shape[1], len(dying), paths))
+    staying[:1] = 1
+    np.subtract(1, dying[:, :-1].swapaxes(0, 1), out=staying[1:], dtype=np.float64)
+    staying[1:] *= growth
     return staying
 
 
-def _sums(amounts: Array, ages: slice) -> tuple[Array, Array]:
+def _sums(amounts: Array, first_age: int) -> tuple[Array, Array]:
     plain = amounts.sum(axis=0)
-    amounts *= np.arange(ages.start, ages.stop, dtype=float)[:, None, None]
+    amounts *= np.arange(first_age, first_age + len(amounts), dtype=float)[:, None, None]
     return plain, amounts.sum(axis=0)
 
 

@@ -21,6 +21,8 @@ class DrawnMortality:
         self._process, self._noise, self._last_year = process, noise, last_year
         self._futures = process.simulate(last_year, noise)
         self._recent: dict[int, Array] = {}
+        self._looks_back = False
+        """Until a rule reads the past, the latest year is all that is worth keeping."""
         self._certain: dict[int, Array] = {}
         """Years that are the same on every path are small, so all of them are kept."""
         self._tables: dict[Hashable, tuple[int, Array]] = {}
@@ -35,8 +37,9 @@ class DrawnMortality:
                 self._futures = self._process.simulate(self._last_year, self._noise)
             rates = self._futures.rates(year).view()
             rates.flags.writeable = False
+            self._looks_back |= rates.shape[-1] > 1 and year < max(self._recent, default=year)
             (self._certain if rates.shape[-1] == 1 else self._recent)[year] = rates
-            if len(self._recent) > YEARS_CACHED:
+            if len(self._recent) > (YEARS_CACHED if self._looks_back else 1):
                 del self._recent[next(iter(self._recent))]
         shocks = self.shocks if shocks is None else shocks
         factor = combined_effect(shocks, year).mortality if shocks else None

@@ -1,6 +1,7 @@
 """Keyed randomness: a draw depends on the seed, its purpose, the country and the path alone."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from hashlib import blake2b
 
 import numpy as np
@@ -27,10 +28,9 @@ class Draws:
             return np.zeros((*shape, self.paths))
         first, offset = divmod(self.first_path, KEYED_PATHS)
         last = (self.first_path + self.paths - 1) // KEYED_PATHS
-        blocks = [
-            self._generator(purpose, block).standard_normal((*shape, KEYED_PATHS))
-            for block in range(first, last + 1)
-        ]
+        draw = _shared_normals if purpose.startswith("shared:") else _normals
+        key = self._key(purpose)
+        blocks = [draw((*key, block), tuple(shape)) for block in range(first, last + 1)]
         return np.concatenate(blocks, axis=-1)[..., offset : offset + self.paths]
 
     def binomial(self, purpose: str, trials: Array, probability: Array) -> Array:
@@ -53,9 +53,20 @@ class Draws:
         return drawn
 
     def _generator(self, purpose: str, number: int) -> np.random.Generator:
+        return np.random.default_rng([*self._key(purpose), number])
+
+    def _key(self, purpose: str) -> tuple[int, int]:
         owner = "" if purpose.startswith("shared:") else self.country
-        key = blake2b(f"{owner}\n{purpose}".encode(), digest_size=8).digest()
-        return np.random.default_rng([self.seed, int.from_bytes(key), number])
+        digest = blake2b(f"{owner}\n{purpose}".encode(), digest_size=8).digest()
+        return self.seed, int.from_bytes(digest)
+
+
+def _normals(key: tuple[int, ...], shape: tuple[int, ...]) -> Array:
+    return np.random.default_rng(key).standard_normal((*shape, KEYED_PATHS))
+
+
+_shared_normals = lru_cache(maxsize=48)(_normals)
+"""Every country of a block asks for the same ones."""
 
 
 class PilotDraws(Draws):

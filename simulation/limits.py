@@ -1,6 +1,7 @@
-"""Refusing at once a run that cannot be finished."""
+"""The size of a run, so that one that cannot be finished is refused at once."""
 
 import os
+from collections.abc import Iterable
 from numbers import Integral
 from pathlib import Path
 
@@ -9,6 +10,8 @@ from ..mortality.errors import InputError
 from .scenario import Scenario
 
 MAX_PATHS = 1_000_000
+LARGE_RUN = 400_000
+"""Groups times years times paths: about 4,000 paths of `sweden`."""
 _USUAL_METRICS = 26
 _CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
@@ -23,12 +26,23 @@ def check_paths_and_seed(paths: int | None, seed: int) -> None:
         raise InputError(f"The seed cannot be {seed}. Give a whole number, zero or more.")
 
 
+def group_count(member: Scenario) -> int:
+    """The length of a country's group axis."""
+    return 2 * max(len(member.groups), 1)
+
+
+def repays_compiling(members: Iterable[Scenario], paths: int) -> bool:
+    """Whether the compiled kernels save more time than it takes to load them."""
+    size = sum(group_count(m) * (m.end_year - m.calibration.base_year + 1) for m in members)
+    return paths * size >= LARGE_RUN
+
+
 def bytes_per_path(scenario: Scenario, keep_cohort_paths: bool) -> tuple[int, int]:
     """Roughly what one path takes while it is simulated, and what its results take."""
     live = kept = 0
     for member in scenario.members().values():
         years = scenario.end_year - member.calibration.base_year + 1
-        schemes, groups = len(member.schemes), 2 * max(len(member.groups), 1)
+        schemes, groups = len(member.schemes), group_count(member)
         cohorts = groups * (MAX_AGE + years)
         metrics = len(scenario.metrics) if scenario.metrics else _USUAL_METRICS + 6 * schemes
         kept += 8 * (metrics * years + 2 * cohorts * keep_cohort_paths)

@@ -17,7 +17,7 @@ from .draws import Draws
 from .explaining import explain
 from .explanation import Explanation
 from .headlines import headline_collector
-from .limits import bytes_per_path, check_memory, check_paths_and_seed
+from .limits import bytes_per_path, check_memory, check_paths_and_seed, repays_compiling
 from .metrics import check_metrics, wants_liability
 from .recorder import Recorder
 from .results import Results
@@ -93,6 +93,7 @@ class PensionModel(mesa.Model):
         self.institutions: dict[str, Institution] = {}
         self._found(scenario.institutions)
         self.scheduler = Scheduler(self._phases())
+        self.scheduler._compiled = repays_compiling(self._members.values(), self.paths)
         self.datacollector = headline_collector(self._recorders, scenario.metrics)
         # Mesa wraps `step`, and 3.5 skips it in silence after an exception, so check outside that.
         vars(self)["step"] = partial(_guarded, self._check_can_go_on, self.step)
@@ -179,9 +180,7 @@ class PensionModel(mesa.Model):
 
     def step(self) -> None:
         """Simulate one year, or the rest of it."""
-        self.scheduler.advance()
-        while self.scheduler.position:
-            self.scheduler.advance()
+        self.scheduler._run(len(self.scheduler.phases))
 
     def step_phase(self) -> Phase:
         """Run one phase, and give it back."""
@@ -299,9 +298,12 @@ class PensionModel(mesa.Model):
             }
             recorder.close_year(reported)
         if self.year == self.settings.end_year:
-            known = {metric for recorder in self._recorders.values() for metric in recorder.units}
-            check_metrics(self.settings.metrics, known)
+            self._check_metrics()
         self.datacollector.collect(self)
+
+    def _check_metrics(self) -> None:
+        known = {metric for recorder in self._recorders.values() for metric in recorder.units}
+        check_metrics(self.settings.metrics, known)
 
     def _age(self) -> None:
         self._in_each_country("age")

@@ -1,9 +1,9 @@
 """The pilot run, on draws of its own, from which a longevity swap takes its terms."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import lru_cache
-from typing import NamedTuple, cast
+from functools import lru_cache, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from ..agents.groups import Groups
 from ..agents.sums import per_head
 from ..institutions.treaty import cover_a_year, new_survival, survival_by_age
 from ..mortality.arrays import MAX_AGE, Array
-from ..mortality.life_table import death_probabilities
+from ..mortality.life_table import closed_probabilities
 from ..mortality.process import Noise, no_noise
 from ..policies.observed import DrawnMortality
 from ..policies.swap_contracts import ActualSpending, SwapContract
@@ -19,6 +19,7 @@ from .draws import Draws, PilotDraws
 from .loading import named_files
 from .model import PensionModel
 from .scenario import Scenario
+from .workers import Runner
 
 REMEMBERED = 64
 """Countries whose pilots are kept, so that a new allocation or seed needs no new one."""
@@ -34,16 +35,44 @@ class Pilot(NamedTuple):
     """As in a `Treaty`."""
 
 
-def pilot(name: str, member: Scenario, contract: SwapContract, signed: int, paths: int) -> Pilot:
-    """Run a country as it is known at signing. Only cohorts that enter later see later reforms."""
+def pilots(
+    members: Mapping[str, Scenario], contract: SwapContract, signed: int, paths: int, run: Runner
+) -> list[Pilot]:
+    """Each country's pilot. Those that are not remembered are handed to `run`."""
+    keys = [
+        (name, _Inputs.of(_as_known(member, contract, signed)), contract, signed, paths)
+        for name, member in members.items()
+    ]
+    found = {key: known for key in keys if (known := _remembered.pop(key, None))}
+    missing = [key for key in keys if key not in found]
+    found |= zip(missing, run([partial(_pilot, *key) for key in missing]), strict=True)
+    _remembered.update(found)
+    for key in list(_remembered)[:-REMEMBERED]:
+        _remembered.pop(key, None)
+    return [found[key] for key in keys]
+
+
+def covered_payments(
+    member: Scenario, contract: SwapContract, amounts: Array, draws: Draws
+) -> Array:
+    """What frozen amounts come to on these paths, (year from signing, path)."""
+    survival, signed = new_survival(amounts, draws.paths), member.end_year + 1 - len(amounts)
+    covered = [
+        cover_a_year(amounts, survival, year, dying, contract.ages[0])
+        for year, dying in enumerate(_dying(member, signed, draws.noise))
+    ]
+    return np.array(covered)
+
+
+def _as_known(member: Scenario, contract: SwapContract, signed: int) -> Scenario:
+    """A country as it is known at signing. Only cohorts that enter later see later reforms."""
     shocks = [s for s in member.shocks if s.year < signed or (s.announced or np.inf) <= signed]
     birth_years = np.arange(signed - MAX_AGE, member.end_year + 1)
     known = _before(member, int(contract.frozen_in(birth_years, signed).max()))
-    known = known.model_copy(update={"shocks": tuple(shocks), "metrics": _METRICS})
-    # Frozen settings can be hashed, which the type checker cannot see.
-    return _pilot(name, _Inputs.of(known), cast(Hashable, contract), signed, paths)
+    return known.model_copy(update={"shocks": tuple(shocks), "metrics": _METRICS})
 
 
+_remembered: dict[Any, Pilot] = {}
 _METRICS = ("expenditure", "gdp", "price_level")
 
 
@@ -62,7 +91,6 @@ class _Inputs:
         return cls(member, tuple((str(file.resolve()), file.stat().st_mtime_ns) for file in files))
 
 
-@lru_cache(maxsize=REMEMBERED)
 def _pilot(name: str, inputs: _Inputs, contract: SwapContract, signed: int, paths: int) -> Pilot:
     member, draws = inputs.member, PilotDraws(0, name, 0, paths)
     elapsed = slice(signed - member.start_year, None)
@@ -71,13 +99,8 @@ def _pilot(name: str, inputs: _Inputs, contract: SwapContract, signed: int, path
         spending, gdp, prices = (results.values(metric)[elapsed] for metric in _METRICS)
         return Pilot(spending * prices, (gdp * prices).mean(axis=1), None)
     amounts = _frozen_amounts(member, contract, signed)
-    survival = new_survival(amounts, paths)
-    covered = [
-        cover_a_year(amounts, survival, year, dying, contract.ages[0])
-        for year, dying in enumerate(_dying(member, signed, draws.noise))
-    ]
     gdp = _projection(_Inputs.of(_before(member, signed)))[1]
-    return Pilot(np.array(covered), gdp[elapsed], amounts)
+    return Pilot(covered_payments(member, contract, amounts, draws), gdp[elapsed], amounts)
 
 
 def _frozen_amounts(member: Scenario, contract: SwapContract, signed: int) -> Array:
@@ -113,7 +136,7 @@ def _dying(member: Scenario, signed: int, noise: Noise) -> Iterator[Array]:
     groups = Groups.of(member.groups, opening.astype(float))
     mortality = DrawnMortality(process, noise, member.end_year)
     for year in range(signed, member.end_year + 1):
-        yield death_probabilities(groups.death_rates(mortality.rates(year, member.shocks)))
+        yield closed_probabilities(groups.death_rates(mortality.rates(year, member.shocks)))
 
 
 def _before(member: Scenario, year: int) -> Scenario:

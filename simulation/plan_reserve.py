@@ -13,8 +13,8 @@ from pydantic import Field
 from ..data.settings import Settings, Share
 from ..mortality.arrays import Array
 from ..mortality.errors import InputError
+from .blocks import JOINT_BLOCK
 from .limits import bytes_per_path, check_memory
-from .monte_carlo import BLOCK
 from .plan_problem import Problem, solve
 from .plan_projection import LookAhead, Projection, run_books
 from .plan_steering import Levels, Steering
@@ -133,13 +133,13 @@ def _covers(
 ) -> tuple[Array, Array]:
     """The cover (year, path) on random paths, and its standard deviation (year,)."""
     check_memory(
-        24 * paths * problem.years + BLOCK * bytes_per_path(scenario, False)[0],
+        24 * paths * problem.years + JOINT_BLOCK * bytes_per_path(scenario, False)[0],
         "Ask for fewer paths.",
     )
     planned = steering.written_into(scenario, problem.plan())
     covers, surpluses = [], []
-    for first in range(0, paths, BLOCK):
-        model = LookAhead(planned, min(BLOCK, paths - first), seed, first_path=first)
+    for first in range(0, paths, JOINT_BLOCK):
+        model = LookAhead(planned, min(JOINT_BLOCK, paths - first), seed, first_path=first)
         books = run_books(model, problem.terms, steering.main)
         covers.append(books.cover(problem.terms) + ROUNDING * books.wage_bill)
         surpluses.append(np.nan_to_num(books.cover(problem.terms), posinf=0))

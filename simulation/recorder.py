@@ -11,6 +11,7 @@ from ..agents.sums import total
 from ..institutions import PensionSystem
 from ..institutions.scheme import MONEY, Measure
 from ..mortality.arrays import MAX_AGE, Array
+from ..mortality.kernels import kernel
 from .metrics import census, finances
 from .scenario import WelfareTerms
 
@@ -62,13 +63,15 @@ class Recorder(Stateful):
         country = self.system.country
         self._keep(census(self.system))
         ages, work = country.pension_ages, country.work
-        self.pensioners = country.alive[:, ages] * country.retired[:, ages]
-        self._add("alive", slice(None), country.alive.sum(axis=2))
-        self._add("pensioners", ages, self.pensioners.sum(axis=2))
-        self._add(
-            "new_pensioners", country.claiming_ages, country.labour["new_pensioners"].sum(axis=2)
+        self.pensioners, sums = _pensioners(
+            country.alive[:, ages], country.retired[:, ages], work.ages.stop - ages.start
         )
-        self._add("workers", work.ages, work.members.sum(axis=2) * work.employment[..., 0])
+        self._add("alive", slice(None), _over_paths(country.alive))
+        self._add("pensioners", ages, sums)
+        self._add(
+            "new_pensioners", country.claiming_ages, _over_paths(country.labour["new_pensioners"])
+        )
+        self._add("workers", work.ages, _over_paths(work.members) * work.employment[..., 0])
         self._add_money("earnings", work.ages, work.earnings)
 
     def close_year(self, others: Mapping[str, Measure]) -> None:
@@ -78,7 +81,7 @@ class Recorder(Stateful):
         working, retired = country.working_ages, country.pension_ages
         contributions = _summed(scheme.account.contributions[:, working] for scheme in schemes)
         benefits = _summed(scheme.account.benefits[:, retired] for scheme in schemes)
-        self._add("deaths", slice(None), country.deaths.sum(axis=2))
+        self._add("deaths", slice(None), _over_paths(country.deaths))
         self._add_money("contributions", working, contributions)
         self._add_money("benefits", retired, benefits)
         self._add_money(
@@ -93,7 +96,7 @@ class Recorder(Stateful):
         self.recorded += 1
 
     def record(self) -> Record:
-        """A copy of the results of the years that are complete."""
+        """The results of the years that are complete."""
         years, country = self.recorded, self.system.country
         born = slice(
             country.row(country.oldest_birth_year),
@@ -102,8 +105,9 @@ class Recorder(Stateful):
         )
         series = {}
         for name, values in self.series.items():
-            alike = (values[:years] == values[:years, :1]).all()
-            series[name] = values[:years, : 1 if alike else None].copy()
+            rows = values[:years]  # A complete year's row is never written again.
+            alike = (rows[-1:] == rows[-1:, :1]).all() and (rows == rows[:, :1]).all()
+            series[name] = rows[:, :1].copy() if alike else rows
         return Record(
             country.groups.names,
             self.entry_age,
@@ -125,9 +129,10 @@ class Recorder(Stateful):
                     # Before a scheme exists, its money is nil and its rates are undefined.
                     blank = 0.0 if unit == MONEY else np.nan
                     self.series[name] = np.full((self._years, country.paths), blank)
-            if name in self.series:
-                real = value / country.economy.prices if unit == MONEY else value
-                self.series[name][self.recorded] = real
+            if name in self.series and unit == MONEY:
+                np.divide(value, country.economy.prices, out=self.series[name][self.recorded])
+            elif name in self.series:
+                self.series[name][self.recorded] = value
 
     def _add(self, name: str, ages: slice, sums: Array) -> None:
         if name not in self.by_age:
@@ -140,14 +145,37 @@ class Recorder(Stateful):
     def _utility(self, country: Country, benefits: Array) -> Array:
         """The pensioners' summed c^(1 - risk aversion), or log c, with c in base-year wages."""
         wage = self.base_wage * country.economy.prices
-        income = self.pensioners + 1e-30
-        np.divide(benefits, income, out=income)
-        np.maximum(income, SMALLEST_INCOME * wage, out=income)
         power = 1 - self.welfare.risk_aversion
         if power == -1:  # The default, and five times quicker than a power.
-            return np.vecdot(np.divide(wage, income, out=income), self.pensioners)
-        income /= wage
+            return _inverse_incomes(self.pensioners, benefits, wage, SMALLEST_INCOME)
+        income = _incomes(self.pensioners, benefits, wage, SMALLEST_INCOME)
         return np.vecdot(income**power if power else np.log(income), self.pensioners)
+
+
+@kernel
+def _over_paths(values: Array) -> Array:
+    return values.sum(axis=2)
+
+
+@kernel
+def _pensioners(alive: Array, retired: Array, mixed: int) -> tuple[Array, Array]:
+    """Those who have retired, as all have after the first `mixed` ages, and their sums by age."""
+    pensioners = alive.copy()
+    pensioners[:, :mixed] *= retired[:, :mixed]
+    return pensioners, pensioners.sum(axis=2)
+
+
+@kernel
+def _inverse_incomes(pensioners: Array, benefits: Array, wage: Array, least: float) -> Array:
+    """The pensioners' summed 1 / income, (group, age)."""
+    incomes = _incomes(pensioners, benefits, wage, least)
+    return np.vecdot(np.reciprocal(incomes, out=incomes), pensioners)
+
+
+def _incomes(pensioners: Array, benefits: Array, wage: Array, least: float) -> Array:
+    incomes = pensioners * wage
+    incomes += 1e-30
+    return np.maximum(np.divide(benefits, incomes, out=incomes), least, out=incomes)
 
 
 def _summed(arrays: Iterable[Array]) -> Array:

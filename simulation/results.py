@@ -10,6 +10,7 @@ import pandas as pd
 from ..mortality.arrays import MAX_AGE, Array
 from ..mortality.errors import InputError, suggest
 from .finances import finance_table
+from .percentiles import statistics
 from .recorder import Record
 from .scenario import Scenario
 from .welfare import welfare_table
@@ -169,7 +170,7 @@ def summarise(series: Mapping[str, Mapping[str, Array]], years: range) -> pd.Dat
     tables = []
     for country, metrics in series.items():
         with ThreadPoolExecutor(SORTING_THREADS) as threads:
-            blocks = list(threads.map(_statistics, (v[: len(years)] for v in metrics.values())))
+            blocks = list(threads.map(statistics, (v[: len(years)] for v in metrics.values())))
         numbers = np.stack(blocks, axis=1) if blocks else np.zeros((0, len(STATISTICS)))
         table = pd.DataFrame(numbers.reshape(-1, len(STATISTICS)), columns=list(STATISTICS))
         table.insert(0, "country", country)
@@ -177,18 +178,3 @@ def summarise(series: Mapping[str, Mapping[str, Array]], years: range) -> pd.Dat
         table.insert(2, "metric", list(metrics) * len(years))
         tables.append(table)
     return pd.concat(tables, ignore_index=True)
-
-
-def _statistics(values: Array) -> Array:
-    """(year, statistic). Sorting is quicker than `np.quantile`, and gives its linear method."""
-    ordered, paths = np.sort(values, axis=1), values.shape[1]
-    places = np.array([0.05, 0.5, 0.95]) * (paths - 1)
-    below, above = ordered[:, np.floor(places).astype(int)], ordered[:, np.ceil(places).astype(int)]
-    percentiles = below + (above - below) * (places % 1)
-    percentiles[np.isnan(ordered[:, -1])] = np.nan  # Undefined on one path, so undefined.
-    # Measured from the median, equal values give their own mean and an sd of exactly zero.
-    ordered -= percentiles[:, 1:2]
-    offset = ordered.mean(axis=1)
-    squares = np.einsum("yp,yp->y", ordered, ordered) - paths * offset**2
-    sd = np.sqrt(np.maximum(squares, 0) / max(paths - 1, 1))
-    return np.column_stack([percentiles[:, 1] + offset, sd, percentiles])

@@ -136,6 +136,21 @@ class Scenario(SystemTerms):
             update={"reforms": reforms, "shocks": (*member.shocks, *self.shocks)}
         )
 
+    def _only(self, name: str) -> Self:
+        """The scenario without its other countries, and without their reforms."""
+
+        def reaches(key: str) -> bool:
+            head, member = (*key.split(".", 2), "")[:2]
+            return fold(head) != "countries" or member == name
+
+        reforms = tuple(
+            reform.model_copy(update={"set": changes})
+            for reform in self.reforms
+            if (changes := {key: value for key, value in reform.changes() if reaches(key)})
+        )
+        countries = {name: self.countries[name]}
+        return self.model_copy(update={"countries": countries, "reforms": reforms})
+
     def _reforms_for(self, name: str | None) -> tuple[Reform, ...]:
         """The parts of the reforms that reach one country or, for None, the institutions."""
         reforms = []

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..mortality.kernels import compiled_kernels
+
 BUFFER = 256
 """With its usual buffer of 8192, NumPy copies rows of paths together, which only costs time."""
 
@@ -23,6 +25,7 @@ class Scheduler:
 
     def __init__(self, phases: list[Phase]) -> None:
         self.phases = tuple(phases)
+        self._compiled = False
         self.position = 0
         """The index of the phase that comes next."""
         self.failure: str | None = None
@@ -36,15 +39,20 @@ class Scheduler:
     def advance(self) -> Phase:
         """Run the next phase, and give it back."""
         phase = self.next_phase
-        try:
-            with np.errstate():  # This also puts the buffer's size back.
-                np.setbufsize(BUFFER)
-                phase.action()
-        except BaseException as error:
-            self.failure = f"{type(error).__name__} in the phase '{phase.name}'"
-            raise
-        self.position = (self.position + 1) % len(self.phases)
+        self._run(self.position + 1)
         return phase
+
+    def _run(self, stop: int) -> None:
+        """Run the phases from the next one up to, but not including, this one."""
+        with compiled_kernels(self._compiled), np.errstate():  # Which puts the buffer's size back.
+            np.setbufsize(BUFFER)
+            for phase in self.phases[self.position : stop]:
+                try:
+                    phase.action()
+                except BaseException as error:
+                    self.failure = f"{type(error).__name__} in the phase '{phase.name}'"
+                    raise
+                self.position = (self.position + 1) % len(self.phases)
 
     def __repr__(self) -> str:
         return "\n".join(

@@ -12,6 +12,7 @@ from ..institutions.treaty import Legs, Treaty
 from ..mortality.arrays import Array
 from ..mortality.errors import InputError, suggest
 from .scenario import Scenario
+from .workers import Runner, in_order
 
 
 class Exposure(NamedTuple):
@@ -25,13 +26,13 @@ class Exposure(NamedTuple):
     """As in a `Treaty`."""
 
 
-def sign_treaties(scenario: Scenario) -> dict[str, Treaty]:
+def sign_treaties(scenario: Scenario, run: Runner = in_order) -> dict[str, Treaty]:
     """The treaty of each swap, by name. No year's terms depend on a later reform or shock."""
     treaties = {}
     for name, calendar in swap_calendars(scenario).items():
         with about(name):
             _check_no_replanning(scenario)
-            treaties[name] = _sign(scenario.members(), calendar)
+            treaties[name] = _sign(scenario.members(), calendar, run)
     return treaties
 
 
@@ -59,9 +60,11 @@ def about(name: str) -> Iterator[None]:
         raise InputError(f"institutions.{name}: {error}") from None
 
 
-def exposure(members: Mapping[str, Scenario], calendar: Mapping[int, SwapTerms]) -> Exposure:
+def exposure(
+    members: Mapping[str, Scenario], calendar: Mapping[int, SwapTerms], run: Runner = in_order
+) -> Exposure:
     """Check the swap against its countries, and run their pilots."""
-    from .pilot import pilot  # It runs the model, which needs this module.
+    from .pilot import pilots  # It runs the model, which needs this module.
 
     signed, terms = next(iter(calendar.items()))
     for later in calendar.values():
@@ -69,9 +72,10 @@ def exposure(members: Mapping[str, Scenario], calendar: Mapping[int, SwapTerms])
         _check_currencies(later, members)
     covered = np.zeros((len(calendar), len(members), terms.pilot_paths))
     found = Exposure(covered, np.ones(covered.shape[:2]), {})
-    for name in terms.insured(list(members)):
-        member, row = members[name], list(members).index(name)
-        own = pilot(name, member, terms.contract, signed, terms.pilot_paths)
+    insured = {name: members[name] for name in terms.insured(list(members))}
+    flown = pilots(insured, terms.contract, signed, terms.pilot_paths, run)
+    for (name, member), own in zip(insured.items(), flown, strict=True):
+        row = list(members).index(name)
         rate = terms.exchange_rate(member.calibration.currency)
         found.covered[:, row], found.gdp[:, row] = own.covered / rate, own.gdp / rate
         if own.amounts is not None:
@@ -86,8 +90,10 @@ def legs_of(terms: SwapTerms, countries: list[str], risks: Exposure, elapsed: in
     return terms.legs(countries, risks.covered[elapsed], risks.gdp[elapsed])
 
 
-def _sign(members: Mapping[str, Scenario], calendar: Mapping[int, SwapTerms]) -> Treaty:
-    risks, legs, refusals = exposure(members, calendar), [], {}
+def _sign(
+    members: Mapping[str, Scenario], calendar: Mapping[int, SwapTerms], run: Runner
+) -> Treaty:
+    risks, legs, refusals = exposure(members, calendar, run), [], {}
     for elapsed, (year, terms) in enumerate(calendar.items()):
         try:
             legs.append(legs_of(terms, list(members), risks, elapsed))

@@ -11,6 +11,8 @@ from typing import Any, TypeVar
 from ..mortality.errors import InputError
 
 Answer = TypeVar("Answer")
+Runner = Callable[[Iterable[Callable[[], Any]]], Iterable[Any]]
+"""Gives the answers of some jobs, as `in_order` does."""
 
 MAX_WORKERS = 256
 RESTARTS = 3

@@ -56,5 +56,6 @@ def test_every_other_file_of_the_package_is_declared():
             file for f in folders for pattern in patterns for file in (ROOT / f).glob(pattern)
         }
     files = {file for layer in LAYERS for file in (ROOT / layer).rglob("*.*") if file.is_file()}
-    others = {file for file in files if file.suffix not in (".py", ".pyc") and file.name[0] != "."}
+    others = {file for file in files if file.suffix != ".py" and file.name[0] != "."}
+    others = {file for file in others if file.parent.name != "__pycache__"}
     assert others <= declared

@@ -14,6 +14,7 @@ from ..arrays import MAX_AGE, SEXES, Array
 from ..errors import DataWarning, InputError, suggest
 from ..fit import Fit, Projection, seeded_noise
 from ..kannisto import extend_rates
+from ..lee_carter_process import LeeCarterFutures
 from ..life_table import life_expectancy
 from ..process import Futures, MortalityProcess, Noise, no_noise
 from ..shocks import Shocks
@@ -279,10 +280,11 @@ class _Process:
             central = (
                 central * target[:, first_age:, 0] / central[max(jump_off_year - first_year, 0)]
             )
+        young = self.base.simulate(last_year, noise) if self.base and first_age else None
         return _Futures(
             central[..., None].astype(np.float32, order="C"),
             self.member.deviations(last_year, noise),
-            self.base.simulate(last_year, noise) if self.base is not None and first_age else None,
+            young.below(first_age) if isinstance(young, LeeCarterFutures) else young,
             first_year,
             max(jump_off_year, int(fit.years[-1])),
         )

@@ -12,7 +12,7 @@ from pensionlab.policies.allocation import (
     PooledRisk,
     ProportionalAllocation,
 )
-from pensionlab.simulation import InputError, PensionModel, Scenario, monte_carlo, pilot, simulate
+from pensionlab.simulation import InputError, PensionModel, Scenario, blocks, pilot, simulate
 from pensionlab.simulation.explaining import explain
 from pensionlab.simulation.loading import scenario_from_table
 from pensionlab.simulation.pooling import pooling_benefits
@@ -45,7 +45,7 @@ def assert_nets_to_zero(transfers):
 
 
 def forbid_pilots(monkeypatch):
-    monkeypatch.setattr(pilot, "pilot", lambda *_: pytest.fail("The pilot ran again."))
+    monkeypatch.setattr(pilot, "pilots", lambda *_: pytest.fail("The pilot ran again."))
 
 
 DESIGNS = {rule: {"allocation": rule} for rule in RULES} | {
@@ -185,8 +185,8 @@ def test_an_unexpected_shock_is_insured_and_an_announced_one_is_priced():
 
 
 def test_terms_do_not_depend_on_paths_seed_horizon_or_workers(fresh, monkeypatch):
-    signed, sign = [], monte_carlo.sign_treaties
-    monkeypatch.setattr(monte_carlo, "sign_treaties", lambda run: signed.append(1) or sign(run))
+    signed, sign = [], blocks.sign_treaties
+    monkeypatch.setattr(blocks, "sign_treaties", lambda *run: signed.append(1) or sign(*run))
     monkeypatch.setattr(
         "pensionlab.simulation.model.sign_treaties",
         lambda run: signed.append(1) if run.institutions else {},

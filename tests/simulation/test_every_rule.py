@@ -5,7 +5,7 @@ import pytest
 from catalogue import context, places
 
 from pensionlab.policies import Rule
-from pensionlab.simulation import InputError, PensionModel, Scenario
+from pensionlab.simulation import InputError, PensionModel, Scenario, limits
 
 RULES = [place for place in places() if issubclass(place.settings, Rule)]
 FIRST_USES = list({place.settings: place for place in RULES[::-1]}.values())
@@ -52,8 +52,11 @@ def assert_sound(results):
 
 
 @pytest.mark.parametrize("kind", [place.settings for place in FIRST_USES], ids=lambda k: k.__name__)
-def test_its_state_survives_a_save_and_its_paths_stand_alone(kind, tmp_path):
-    """Identities: a resumed run equals an unbroken one, and a path ignores its neighbours."""
+def test_its_state_survives_a_save_and_its_paths_stand_alone(kind, tmp_path, monkeypatch):
+    """Identities: a resumed run equals an unbroken one, and a path ignores its neighbours.
+
+    It does so too when they are so many that the compiled kernels take over.
+    """
     scenario = next(place for place in RULES if place.settings is kind and fits(place)).scenario()
     scenario.save(tmp_path / "scenario.toml")
     model = PensionModel(Scenario.load(tmp_path / "scenario.toml"), paths=2, seed=1)
@@ -61,7 +64,10 @@ def test_its_state_survives_a_save_and_its_paths_stand_alone(kind, tmp_path):
     model.save(tmp_path / "model.zip")
     resumed = PensionModel.load(tmp_path / "model.zip").run()
     unbroken = PensionModel(scenario, paths=5, seed=1).run()
+    monkeypatch.setattr(limits, "LARGE_RUN", 0)
+    compiled = PensionModel(scenario, paths=5, seed=1).run()
     for country in unbroken.countries:
         for metric in unbroken.units(country):
-            expected = unbroken.values(metric, country)[:, :2]
-            np.testing.assert_array_equal(resumed.values(metric, country), expected, metric)
+            expected = unbroken.values(metric, country)
+            np.testing.assert_array_equal(resumed.values(metric, country), expected[:, :2], metric)
+            np.testing.assert_array_equal(compiled.values(metric, country), expected, metric)

@@ -16,7 +16,7 @@ from pensionlab.interface.cli import main
 from pensionlab.policies import IndexationRule
 from pensionlab.simulation import InputError, Scenario, compare, simulate, sweep
 
-PATHS = 2100
+PATHS = 5100
 GRID = {"retirement_age": [65, 67], "schemes.income.contribution_rate": [0.15, 0.17]}
 # Dask leaves sockets and files for the garbage collector, and warns of its own deprecations.
 on_dask = pytest.mark.filterwarnings("ignore")

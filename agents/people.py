@@ -1,0 +1,43 @@
+"""The kernels that move a country's people. Tables are (group, age, path), and totals (path,)."""
+
+import numpy as np
+
+from ..mortality.arrays import Array
+from ..mortality.kernels import kernel
+from .sums import total
+
+
+@kernel
+def put_to_work(
+    alive: Array, retired: Array, young: int, employment: Array, pay: Array, wage: Array
+) -> tuple[Array, Array, Array, Array]:
+    """Those who have not retired, their earnings, and the totals of workers and of earnings.
+
+    Nobody has retired at the first `young` ages. `employment` and `pay` are (group, age, 1).
+    """
+    members = alive.copy()
+    members[:, young:] *= 1 - retired[:, young:]
+    earnings = members * employment
+    workers = total(earnings)
+    earnings *= pay
+    earnings *= wage
+    return members, earnings, workers, total(earnings)
+
+
+@kernel
+def take_deaths(alive: Array, dying: Array, deaths: Array) -> Array:
+    """Move the share `dying` of the living into `deaths`, and give the total."""
+    alive -= np.multiply(alive, dying, out=deaths)
+    return total(deaths)
+
+
+@kernel
+def migrate(alive: Array, migrants: Array) -> tuple[Array, Array]:
+    """Add net migrants (group, age, 1), and give the totals that arrived and that are now there.
+
+    No more people can leave than are there.
+    """
+    if (alive.min(axis=2, keepdims=True) + migrants < 0).any():
+        migrants = np.maximum(migrants, -alive)
+    alive += migrants
+    return total(migrants) + np.zeros(alive.shape[2]), total(alive)

@@ -1,0 +1,45 @@
+"""Kernels: the NumPy functions that take most of a large run's time, each with a compiled twin.
+
+The NumPy version says what is calculated. Small runs use it, and so never load Numba. The twin has
+the same name, in `_compiled.py` of the same folder. It reads each array once, and does the same
+operations in the same order, so a path gets the same bits from either.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache, wraps
+from importlib import import_module
+from typing import Any, TypeVar, cast
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+COMPILED = ContextVar("compiled", default=False)
+"""Whether kernels run their twins. Each thread has its own answer."""
+
+
+@contextmanager
+def compiled_kernels(wanted: bool = True) -> Iterator[None]:
+    """Run the twins, or the NumPy versions, within this block."""
+    before = COMPILED.set(wanted)
+    try:
+        yield
+    finally:
+        COMPILED.reset(before)
+
+
+def kernel(plain: Function) -> Function:
+    """Mark a function that has a compiled twin. Pass its arguments by position."""
+
+    @cache
+    def twin() -> Callable[..., Any]:
+        from .compiling import compile_twin
+
+        folder = plain.__module__.rpartition(".")[0]
+        return compile_twin(getattr(import_module(f"{folder}._compiled"), plain.__name__), plain)
+
+    @wraps(plain)
+    def either(*arguments: Any) -> Any:
+        return twin()(arguments) if COMPILED.get() else plain(*arguments)
+
+    return cast(Function, either)

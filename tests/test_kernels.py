@@ -1,0 +1,129 @@
+"""Each compiled twin against its NumPy version, which the other tests check against the sources."""
+
+import subprocess
+import sys
+from importlib import import_module
+from inspect import getmembers, isfunction
+from pathlib import Path
+from typing import get_type_hints
+
+import numpy as np
+import pytest
+
+from pensionlab.agents.sums import total_product
+from pensionlab.mortality import compiling
+from pensionlab.mortality.kernels import compiled_kernels
+from pensionlab.simulation import PensionModel, Scenario, limits
+
+ROOT = Path(__file__).parents[1]
+PRESETS = sorted(file.stem for file in ROOT.glob("runs/presets/*.toml"))
+KERNELS = {
+    function.__name__: function
+    for file in sorted(ROOT.glob("[a-z]*/*.py"))
+    if file.parent.name != "tests" and "\n@kernel\n" in file.read_text(encoding="utf-8")
+    for _, function in getmembers(import_module(f"pensionlab.{file.parent.name}.{file.stem}"))
+    if isfunction(function) and function.__code__.co_name == "either"
+}
+OVER_PATHS = {"_over_paths", "_pensioners", "_inverse_incomes"}
+"""These sum over paths, in an order that the compiler chooses."""
+
+
+def loops_of(name):
+    folder = KERNELS[name].__module__.rpartition(".")[0]
+    return getattr(import_module(f"{folder}._compiled"), name)
+
+
+def arguments_for(name, shape, seed):
+    """Random arguments of the kinds that the twin declares. Tables are views, with some zeros."""
+    rng, (groups, ages, paths) = np.random.default_rng(seed), shape
+
+    def table(dtype, top=1.0):
+        values = rng.uniform(0, top, (groups, ages + 3, paths)) * (rng.random((ages + 3, 1)) > 0.2)
+        return values.astype(dtype)[:, 2 : 2 + ages]
+
+    makers = {
+        compiling.Table: lambda: table(float),
+        compiling.Target: lambda: table(float),
+        compiling.Singles: lambda: table(np.float32, 3 if name == "closed_probabilities" else 1),
+        compiling.Either: lambda: table([float, np.float32][seed % 2]),
+        compiling.Profile: lambda: rng.uniform(-0.5, 1, (groups, ages, 1)),
+        compiling.Paths: lambda: rng.uniform(0.9, 1.1, paths),
+        compiling.Real: lambda: float(rng.uniform(0.1, 0.9)),
+        compiling.Whole: lambda: int(rng.integers(ages + 2)),
+    }
+    hints = get_type_hints(loops_of(name), include_extras=True)
+    return [makers[hint]() for parameter, hint in hints.items() if parameter != "return"]
+
+
+def outcome(function, arguments):
+    """What it gives, and its arguments afterwards."""
+    answer = function(*arguments)
+    return [*(answer if isinstance(answer, tuple) else [answer]), *arguments]
+
+
+@pytest.mark.parametrize("shape", [(2, 9, 67), (4, 1, 3), (2, 12, 1)], ids=str)
+@pytest.mark.parametrize("name", KERNELS)
+def test_a_twin_gives_the_bits_of_its_numpy_version(name, shape):
+    twin = compiling.compile_twin(loops_of(name), lambda *_: pytest.fail("The twin was not used."))
+    for seed in range(8):
+        found = outcome(lambda *given: twin(given), arguments_for(name, shape, seed))
+        expected = outcome(KERNELS[name], arguments_for(name, shape, seed))
+        for ours, plain in zip(found, expected, strict=True):
+            if name in OVER_PATHS:
+                np.testing.assert_allclose(ours, plain, rtol=1e-14, strict=True)
+            else:
+                np.testing.assert_array_equal(ours, plain, strict=True)
+
+
+@pytest.mark.parametrize("name", KERNELS)
+def test_a_twin_stays_within_its_arrays(name):
+    """Uncompiled, its loops raise an IndexError if they stray, and must still agree."""
+    for seed in range(8):
+        with np.errstate(all="ignore"):
+            found = outcome(loops_of(name), arguments_for(name, (2, 6, 3), seed))
+        expected = outcome(KERNELS[name], arguments_for(name, (2, 6, 3), seed))
+        for ours, plain in zip(found, expected, strict=True):
+            assert ours is plain is None or np.allclose(ours, plain, rtol=1e-5, atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    "weights",
+    [
+        np.full((2, 3, 1), 2, np.float32),
+        np.full((2, 3, 8), 2, np.float32)[..., ::2],
+        np.full((4, 3, 2), 2, np.float32).T,
+        np.full((2, 3, 4), 2),
+        np.full(4, 2.0),
+        2.0,
+    ],
+)
+def test_other_shapes_and_types_go_to_numpy(weights):
+    with compiled_kernels():
+        assert total_product(np.ones((2, 3, 4)), weights).tolist() == [12] * 4
+        with pytest.raises(ValueError, match="broadcast"):
+            total_product(np.ones((2, 3, 4)), np.ones((2, 2, 4), np.float32))
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_a_compiled_run_equals_a_plain_one(preset, monkeypatch):
+    settings = {"economy.wage_volatility": 0.02, "end_year": 2036}
+    scenario = Scenario.load(preset, settings)
+    plain = PensionModel(scenario, paths=19, seed=2).run()
+    monkeypatch.setattr(limits, "LARGE_RUN", 0)
+    compiled = PensionModel(scenario, paths=19, seed=2).run()
+    assert compiled.summary().equals(plain.summary())
+    for table in ("cohorts", "welfare"):
+        ours, expected = (
+            getattr(run, table)().select_dtypes("number") for run in (compiled, plain)
+        )
+        np.testing.assert_allclose(ours, expected, rtol=1e-12)
+
+
+@pytest.mark.parametrize(("paths", "loaded"), [(1000, "False"), (4000, "True")])
+def test_only_a_large_run_loads_numba(paths, loaded):
+    script = (
+        "import sys; from pensionlab.simulation import PensionModel\n"
+        f"PensionModel('sweden', {paths}).run(until=2025); print('numba' in sys.modules)"
+    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.stdout.strip() == loaded, done.stderr
