@@ -1,6 +1,8 @@
 """The engine's speed and memory, each against a yardstick of the same run.
 
-    python benchmarks/engine.py [sweden] [central] [scaling] [precision] [eurozone]
+    python benchmarks/engine.py [CASE]...
+
+The cases are sweden, central, scaling, kernels, presets, precision and eurozone.
 
 Each case runs in a process of its own, so that its peak memory is its own. Needs Linux or macOS.
 """
@@ -11,12 +13,13 @@ import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from importlib.resources import files
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from pensionlab.data.calibration import bundled_codes
-from pensionlab.simulation import Scenario, simulate
+from pensionlab.simulation import Scenario, limits, simulate
 
 PATHS = 10_000
 
@@ -25,6 +28,8 @@ class Cost(NamedTuple):
     cpu: float
     wall: float
     gigabytes: float
+    kept: float = 0.0
+    """The gigabytes of the results."""
 
 
 def floor(countries: int, years: int, paths: int = PATHS) -> float:
@@ -60,15 +65,44 @@ def cost(
 
 
 def _cost(preset: str, paths: int | None, repeats: int, workers: int, settings: Any) -> Cost:
-    scenario = Scenario.load(preset, settings)
-    simulate(scenario.with_settings({"end_year": 2026}), 2000 * workers, workers=workers)
-    return best(lambda: simulate(scenario, paths, workers=workers).summary(), repeats)
+    if not settings.pop("compiled", True):
+        limits.LARGE_RUN = sys.maxsize
+    scenario, kept = Scenario.load(preset, settings), []
+    # Another end year loads the kernels and starts the workers, but leaves a pool's pilot to do.
+    shorter = scenario.with_settings({"end_year": scenario.end_year - 1})
+    simulate(shorter, paths and 5000 // len(scenario.members()), workers=workers)
+
+    def run() -> None:
+        results = simulate(scenario, paths, workers=workers)
+        results.summary()
+        series = (
+            results.values(m, name) for name in results.countries for m in results.units(name)
+        )
+        kept.append(sum(values.nbytes for values in series if values.strides[1]) / 1e9)
+
+    return best(run, repeats)._replace(kept=kept[0])
 
 
 def sweden() -> None:
-    least, ours = floor(1, 51), cost("sweden", PATHS, 3)
+    """Floor and run take turns, so that both meet the machine at its best."""
+    turns = [(floor(1, 51), cost("sweden", PATHS, 3)) for _ in range(3)]
+    least, ours = map(min, zip(*turns, strict=True))
     print(f"sweden: {ours.cpu:.2f} s, {ours.cpu / least:.1f} x the floor of {least:.2f} s", end="")
     print(f", {ours.gigabytes:.2f} GB")
+
+
+def kernels() -> None:
+    plain, compiled = (cost("sweden", PATHS, 3, compiled=each) for each in (False, True))
+    print(f"compiled kernels: {plain.cpu / compiled.cpu:.1f} x as fast as their NumPy versions")
+
+
+def presets() -> None:
+    names = {
+        file.name.removesuffix(".toml") for file in (files("pensionlab.runs") / "presets").iterdir()
+    }
+    yardstick = cost("sweden", PATHS, 2).cpu
+    for name in sorted(names - {"sweden", "eurozone", "dutch-fund"}):
+        print(f"{name}: {cost(name, PATHS).cpu / yardstick:.1f} x sweden")
 
 
 def central() -> None:
@@ -84,14 +118,16 @@ def scaling() -> None:
     def countries(count: int) -> dict[str, Any]:
         return {"countries": {code: {} for code in bundled_codes()[:count]}}
 
+    few = PATHS // 2
     pairs = {
-        "paths": (cost("sweden", 2000, 3), cost("sweden", 20_000)),
-        "countries": [cost("sweden", 1000, 2, **countries(count)) for count in (1, 10)],
-        "groups": [cost("sweden", 1000, 2, **classes(count)) for count in (1, 10)],
+        "paths": (cost("sweden", few, 5), cost("sweden", 10 * few, 2)),
+        "countries": [cost("sweden", few, 5 if n == 1 else 2, **countries(n)) for n in (1, 10)],
+        "groups": [cost("sweden", few, 5 if n == 1 else 2, **classes(n)) for n in (1, 10)],
     }
     for name, (small, large) in pairs.items():
-        memory = f"{small.gigabytes:.2f} to {large.gigabytes:.2f} GB"
-        print(f"ten times the {name}: {large.cpu / small.cpu:.1f} x the time, {memory}")
+        grown, kept = large.gigabytes - small.gigabytes, large.kept - small.kept
+        print(f"ten times the {name}: {large.cpu / small.cpu:.1f} x the time", end="")
+        print(f", {grown:+.2f} GB, of which results {kept:+.2f}")
 
 
 def precision() -> None:
@@ -111,6 +147,7 @@ def eurozone() -> None:
 
 
 if __name__ == "__main__":
-    cases = {case.__name__: case for case in (sweden, central, scaling, precision, eurozone)}
+    every = (sweden, central, scaling, kernels, presets, precision, eurozone)
+    cases = {case.__name__: case for case in every}
     for name in sys.argv[1:] or cases:
         cases[name]()

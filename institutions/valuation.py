@@ -62,14 +62,13 @@ class Valuation:
         before = np.concatenate([np.zeros_like(retired[:, :1]), retired[:, :-1]], axis=1)
         claiming = np.where(retired >= 1, 1.0, per_head(retired - before, 1 - before))
         last = first + claiming.shape[1] - 1
-        oldest = min(max(last, ages.stop), MAX_AGE)
         annuities = annuity_ladder(
             self.dying[:, first:], self.pension_growth, self.payments_per_year
         )
         values = np.empty((len(self.dying), ages.stop - ages.start, self.country.paths))
-        value, surviving = np.zeros_like(values[:, 0]), survival(self.dying[:, : oldest + 1])
-        for age in range(oldest, ages.start, -1):
-            value = value * surviving[:, age]
+        value = np.zeros_like(values[:, 0])
+        for age in range(min(max(last, ages.stop), MAX_AGE), ages.start, -1):
+            value = value * survival(self.dying[:, age])
             if age >= first:
                 claims = claiming[:, min(age, last) - first]
                 claimed = pension_per_right(age) * annuities[:, age - first]

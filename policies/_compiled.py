@@ -46,3 +46,22 @@ def _paying_out(
                 staying = (1 - q) * growth[p]
                 living[p] *= staying if share != 0 else 1.0
     return plain, aged
+
+
+def _mixed(start: Table, dying: Singles) -> Array:
+    groups, ages, paths = start.shape
+    dying, living, mixed = rows(dying), np.empty((groups, paths)), np.empty((ages, paths))
+    for g in range(groups):
+        for p in range(paths):
+            living[g, p] = start[g, 0, p]
+    for x in range(ages):
+        alive, deaths = np.zeros(paths), np.zeros(paths)
+        for g in range(groups):
+            for p in range(paths):
+                dead = living[g, p] * dying[g, x, p]
+                alive[p] += living[g, p]
+                deaths[p] += dead
+                living[g, p] -= dead
+        for p in range(paths):
+            mixed[x, p] = deaths[p] / alive[p] if alive[p] > 0 else 1.0
+    return mixed

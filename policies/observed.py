@@ -10,7 +10,7 @@ from ..mortality.errors import InputError
 from ..mortality.process import Forecaster, Futures, MortalityProcess, Noise
 from .shocks import Shock, combined_effect
 
-YEARS_CACHED = 8
+YEARS_CACHED = 32
 TABLES_CACHED = 6
 
 
@@ -21,8 +21,8 @@ class DrawnMortality:
         self._process, self._noise, self._last_year = process, noise, last_year
         self._futures = process.simulate(last_year, noise)
         self._recent: dict[int, Array] = {}
-        self._looks_back = False
-        """Until a rule reads the past, the latest year is all that is worth keeping."""
+        self._reach = 1
+        """The years that are worth keeping: as many as any rule has looked back over."""
         self._certain: dict[int, Array] = {}
         """Years that are the same on every path are small, so all of them are kept."""
         self._tables: dict[Hashable, tuple[int, Array]] = {}
@@ -37,13 +37,19 @@ class DrawnMortality:
                 self._futures = self._process.simulate(self._last_year, self._noise)
             rates = self._futures.rates(year).view()
             rates.flags.writeable = False
-            self._looks_back |= rates.shape[-1] > 1 and year < max(self._recent, default=year)
-            (self._certain if rates.shape[-1] == 1 else self._recent)[year] = rates
-            if len(self._recent) > (YEARS_CACHED if self._looks_back else 1):
-                del self._recent[next(iter(self._recent))]
+            self._keep(year, rates)
         shocks = self.shocks if shocks is None else shocks
         factor = combined_effect(shocks, year).mortality if shocks else None
         return rates if factor is None else rates * factor[:, None].astype(rates.dtype)
+
+    def _keep(self, year: int, rates: Array) -> None:
+        if rates.shape[-1] == 1:
+            self._certain[year] = rates
+            return
+        self._recent[year] = rates
+        self._reach = min(max(self._reach, max(self._recent) - year + 1), YEARS_CACHED)
+        if len(self._recent) > self._reach:
+            del self._recent[min(self._recent)]
 
     def table(self, key: Hashable, age: int, work_out: Callable[[], Array]) -> Array:
         """A table of the past, (group, `age` on, path). One from a younger age serves again."""

@@ -7,9 +7,10 @@ from typing import Protocol
 
 import numpy as np
 
-from ..mortality.annuity import annuity, joint_life_annuity
-from ..mortality.annuity_ladder import annuity_ladder
+from ..mortality.annuity import annuity
+from ..mortality.annuity_ladder import annuity_ladder, first_annuity
 from ..mortality.arrays import Array
+from ..mortality.kernels import kernel
 
 NORWAY_EARNING_AGES = range(27, 67)
 FINLAND_LAST_COHORT_AT_62 = 1964
@@ -36,7 +37,12 @@ class Tables(Protocol):
 def mixed_table(dying: Array, heads: Array) -> Array:
     """The death probabilities (age, path) of groups (group, age, path) that start as `heads`."""
     living = np.where(heads.any(axis=0), heads, 1.0)
-    mixed = np.ones((dying.shape[1], heads.shape[-1]))
+    return _mixed(np.broadcast_to(living[:, None], (*dying.shape[:2], living.shape[-1])), dying)
+
+
+@kernel
+def _mixed(start: Array, dying: Array) -> Array:
+    living, mixed = start[:, 0], np.ones(start.shape[1:])
     for row, probability in zip(mixed, dying.swapaxes(0, 1), strict=True):
         deaths, alive = living * probability, sum(living[1:], living[0])
         np.divide(sum(deaths[1:], deaths[0]), alive, out=row, where=alive > 0)
@@ -100,11 +106,10 @@ def italy(
     members = ((women[gap:], men[2 * gap :], "widower"), (men[gap:], women, "widow"))
     value = np.zeros(1)
     for own, spouse, survivor in members:
-        value = value + annuity(own, ITALY_INTEREST)
-        if len(spouse):
-            alone = annuity(spouse, ITALY_INTEREST) - joint_life_annuity(
-                own, spouse, ITALY_INTEREST
-            )
+        value = value + _yearly(own)
+        if both := min(len(own), len(spouse)):
+            either_dying = 1 - (1 - own[:both]) * (1 - spouse[:both])
+            alone = _yearly(spouse) - _yearly(either_dying)
             value = value + couples * survivor_share * ITALY_INCOME_TEST[survivor] * alone
     return value / 2 - ITALY_PAYMENT_DEDUCTION
 
@@ -125,6 +130,11 @@ def finland(tables: Tables, cohort: int, age: int) -> Array:
     if cohort <= FINLAND_LAST_COHORT_AT_62:
         return value(2009, 62) / value(year, 62)
     return value(2009, 62) / value(2026, 62) * value(2026, 65) / value(year, age)
+
+
+def _yearly(dying: Array) -> Array:
+    """The value of 1 at the start of each year, at Italy's interest."""
+    return first_annuity(dying[None], 1 / (1 + ITALY_INTEREST))[0]
 
 
 def _mid_year(dying: Array, growth: float) -> Array:

@@ -8,7 +8,6 @@ from pydantic import Field
 
 from ..data.settings import Growth, Share
 from ..mortality.arrays import SEXES, Array
-from ..mortality.life_table import death_probabilities
 from . import statutes
 from .divisors import DivisorRule
 from .outlook import Outlook
@@ -106,9 +105,11 @@ class _Observed:
 
     def by_sex(self, first: int, last: int, age: int) -> Array:
         dying, heads = self._groups(first, last, age)
+        if len(dying) == len(SEXES):
+            return dying.astype(float)
         sexes = [self.known.country.groups.sex == sex for sex in range(len(SEXES))]
         return np.stack([statutes.mixed_table(dying[rows], heads[rows]) for rows in sexes])
 
     def _groups(self, first: int, last: int, age: int) -> tuple[Array, Array]:
-        rates = self.known.death_rates(last, last - first + 1, age)
-        return death_probabilities(rates), self.known.country.alive[:, age]
+        dying = self.known.death_probabilities(last, last - first + 1, age)
+        return dying, self.known.country.alive[:, age]
