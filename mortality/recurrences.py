@@ -23,13 +23,13 @@ def running_product(factors: Array) -> Array:
 
 def carry_back(factors: Array, amount: Array | float) -> Array:
     """Overwrite the factors f with v, where v(x) = amount + f(x) v(x+1), and v ends at zero."""
-    amount = np.broadcast_to(amount, factors.shape[1:])
+    amount = np.full(factors.shape[1:], amount, dtype=float)
     if amount.size <= NARROW:
         for place in np.ndindex(amount.shape):
             column, added, value = factors[:, *place][::-1], float(amount[place]), 0.0
             column[:] = [value := factor * value + added for factor in column.tolist()]
         return factors
-    amount, later = amount.copy(), np.zeros(amount.shape)
+    later = np.zeros(amount.shape)
     for row in factors[::-1]:
         row *= later
         row += amount

@@ -1,6 +1,6 @@
 """What a rule may know: this year's economy and people, and the years that have passed."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Protocol, TypeVar
 
 import numpy as np
@@ -86,7 +86,8 @@ class Outlook:
 
     def of(self, scheme: Books | None, steady: bool = False) -> "Outlook":
         """The same view for another scheme."""
-        return replace(self, scheme=scheme, steady=steady)
+        growth = self.population_growth
+        return Outlook(self.country, self._mortality, scheme, steady, growth, self._topic)
 
     # The economy
 

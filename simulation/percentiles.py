@@ -15,6 +15,8 @@ def statistics(values: Array) -> Array:
     Percentiles follow the linear method of `np.quantile`. What is undefined on a path is undefined.
     """
     paths = values.shape[1]
+    if paths == 1:
+        return np.column_stack([values, values - values, values, values, values])
     with compiled_kernels(paths >= MANY_PATHS and bool(np.isfinite(values.sum()))):
         below, above = _neighbours(values[None], 0.05, 0.5, 0.95)
     percentiles = below + (above - below) * (np.array([0.05, 0.5, 0.95]) * (paths - 1) % 1)

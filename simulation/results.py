@@ -10,13 +10,13 @@ import pandas as pd
 from ..mortality.arrays import MAX_AGE, Array
 from ..mortality.errors import InputError, suggest
 from .finances import finance_table
-from .percentiles import statistics
+from .percentiles import MANY_PATHS, statistics
 from .recorder import Record
 from .scenario import Scenario
 from .welfare import welfare_table
 
 STATISTICS = ("mean", "sd", "p05", "p50", "p95")
-SORTING_THREADS = 2
+SUMMARY_THREADS = 2
 COHORT_COLUMNS = (
     "alive",
     "deaths",
@@ -169,8 +169,10 @@ def summarise(series: Mapping[str, Mapping[str, Array]], years: range) -> pd.Dat
     """Statistics over paths of arrays (year, path), by country, year and metric."""
     tables = []
     for country, metrics in series.items():
-        with ThreadPoolExecutor(SORTING_THREADS) as threads:
-            blocks = list(threads.map(statistics, (v[: len(years)] for v in metrics.values())))
+        arrays = [values[: len(years)] for values in metrics.values()]
+        many = any(values.shape[1] >= MANY_PATHS for values in arrays)
+        with ThreadPoolExecutor(SUMMARY_THREADS) as threads:
+            blocks = list((threads.map if many else map)(statistics, arrays))
         numbers = np.stack(blocks, axis=1) if blocks else np.zeros((0, len(STATISTICS)))
         table = pd.DataFrame(numbers.reshape(-1, len(STATISTICS)), columns=list(STATISTICS))
         table.insert(0, "country", country)
