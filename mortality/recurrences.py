@@ -1,4 +1,4 @@
-"""The two loops over age that the engine runs most. Arrays are shaped (age, group, path).
+"""The loops over age that the engine runs most. Arrays are shaped (age, group, path).
 
 Each has a way for a few paths and a way for many. Both give the same bits.
 """
@@ -13,12 +13,21 @@ NARROW = 8
 
 def running_product(factors: Array) -> Array:
     """Overwrite each age's factor with its product with those of all earlier ages."""
-    if factors[:1].size <= 16 * NARROW:
-        return np.multiply.accumulate(factors, axis=0, out=factors)
-    earlier, *later = factors
+    return _running(np.multiply, factors)
+
+
+def running_sum(terms: Array) -> Array:
+    """Overwrite each age's term with its sum with those of all earlier ages."""
+    return _running(np.add, terms)
+
+
+def _running(operation: np.ufunc, values: Array) -> Array:
+    if values[:1].size <= 16 * NARROW:
+        return operation.accumulate(values, axis=0, out=values)
+    earlier, *later = values
     for row in later:
-        earlier = np.multiply(earlier, row, out=row)
-    return factors
+        earlier = operation(earlier, row, out=row)
+    return values
 
 
 def carry_back(factors: Array, amount: Array | float) -> Array:

@@ -15,6 +15,7 @@ from ..agents.sums import per_head
 from ..mortality.annuity_ladder import unpaid_share
 from ..mortality.arrays import MAX_AGE, Array
 from ..mortality.life_table import death_probabilities
+from ..mortality.recurrences import running_product, running_sum
 from .sharing_contract import Exposure
 
 RetirementLink = Literal["fixed", "partial", "full"]
@@ -72,7 +73,8 @@ class Prospects:
         surviving = np.ones((len(self.rates), self.rates.shape[1] + 1, self.rates.shape[2]))
         surviving[:, 1:] -= death_probabilities(self.rates)
         surviving[:, -1] = 0
-        return np.cumprod(surviving, axis=1, out=surviving)
+        running_product(surviving.swapaxes(0, 1))
+        return surviving
 
     @cached_property
     def _annuities(self) -> Array:
@@ -85,12 +87,15 @@ class Prospects:
     def _earnings(self) -> Array:
         yearly = self.basis.earnings[:, self.age :] * self._powers(self.basis.wage_growth)
         ladder = np.zeros_like(self.living)
-        np.cumsum(self.living[:, :-1] * yearly, axis=1, out=ladder[:, 1:])
+        running_sum(np.multiply(self.living[:, :-1], yearly, out=ladder[:, 1:]).swapaxes(0, 1))
         return ladder
 
     @cached_property
     def _years(self) -> Array:
-        return per_head(_from_each_age(self.living[:, :-1]), self.living) - 0.5
+        years = _from_each_age(self.living[:, :-1])
+        years[:, :-1] = per_head(years[:, :-1], self.living[:, :-1])  # Nobody is on the last rung.
+        years -= 0.5
+        return years
 
     @property
     def annuity(self) -> Array:
@@ -198,8 +203,8 @@ def mature_fund(
 
 def _from_each_age(yearly: Array) -> Array:
     """Sums from each age on, and a last rung of zero. A running sum keeps a path's bits its own."""
-    ladder = np.zeros((len(yearly), yearly.shape[1] + 1, yearly.shape[2]))
-    np.cumsum(yearly[:, ::-1], axis=1, out=ladder[:, -2::-1])
+    ladder = np.concatenate([yearly, np.zeros((len(yearly), 1, yearly.shape[2]))], axis=1)
+    running_sum(ladder.swapaxes(0, 1)[::-1])
     return ladder
 
 

@@ -11,6 +11,7 @@ from ..mortality.annuity import annuity
 from ..mortality.annuity_ladder import annuity_ladder, first_annuity
 from ..mortality.arrays import Array
 from ..mortality.kernels import kernel
+from ..mortality.recurrences import running_product
 
 NORWAY_EARNING_AGES = range(27, 67)
 FINLAND_LAST_COHORT_AT_62 = 1964
@@ -72,7 +73,7 @@ def norway(tables: Tables, cohort: int, age: int, deduction: float = 0.0075) -> 
     """
     last, youngest = cohort + min(60, age - 1), NORWAY_EARNING_AGES.start
     dying = tables.unisex(last - 9, last, youngest)
-    living = np.cumprod(np.concatenate([np.ones_like(dying[:1]), 1 - dying[:-1]]), axis=0)
+    living = _living(dying)
     earning = sum(living[: len(NORWAY_EARNING_AGES)], np.zeros(1)) / len(NORWAY_EARNING_AGES)
     return _mid_year(dying[age - youngest :], 1 - deduction), living[age - youngest] / earning
 
@@ -122,7 +123,7 @@ def finland(tables: Tables, cohort: int, age: int) -> Array:
 
     def value(year: int, start: int) -> Array:
         dying = tables.unisex(year - 6, year - 2, start)[: 102 - start]
-        living = np.cumprod(np.concatenate([np.ones_like(dying[:1]), 1 - dying[:-1]]), axis=0)
+        living = _living(dying)
         lived = (living[:-1] + living[1:]) / 2
         return sum((row * 1.02 ** -(k + 0.5) for k, row in enumerate(lived)), np.zeros(1))
 
@@ -130,6 +131,11 @@ def finland(tables: Tables, cohort: int, age: int) -> Array:
     if cohort <= FINLAND_LAST_COHORT_AT_62:
         return value(2009, 62) / value(year, 62)
     return value(2009, 62) / value(2026, 62) * value(2026, 65) / value(year, age)
+
+
+def _living(dying: Array) -> Array:
+    """The share that reaches each age."""
+    return running_product(np.concatenate([np.ones_like(dying[:1]), 1 - dying[:-1]]))
 
 
 def _yearly(dying: Array) -> Array:

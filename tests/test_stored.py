@@ -25,6 +25,14 @@ def test_a_saved_model_keeps_its_past_and_goes_on():
     np.testing.assert_allclose(model.run().mean("expenditure_gdp"), SPENDING, rtol=1e-6)
 
 
+def test_a_pool_saved_after_the_years_deaths_goes_on():
+    """A transfer is the gap between two sums of about 3e11, each good to a millionth."""
+    results = PensionModel.load(STORED / "model-in-mid-year.zip").run()
+    spending, transfer = (results.values(m, "IT")[-1] for m in ("expenditure_gdp", "pool.transfer"))
+    np.testing.assert_allclose(spending, [0.16924658594962008, 0.16851659201744615], rtol=1e-6)
+    np.testing.assert_allclose(transfer, [1453869358.8, -349533966.9], rtol=0, atol=3e5)
+
+
 def test_a_scenario_repeats_its_run():
     results = simulate(STORED / "scenario.toml", paths=2, seed=1)
     np.testing.assert_allclose(results.mean("expenditure_gdp"), SPENDING, rtol=1e-6)

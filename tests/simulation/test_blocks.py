@@ -1,5 +1,7 @@
 """Cutting a run into blocks and countries changes no path: an identity, against one whole model."""
 
+import multiprocessing
+
 import numpy as np
 import pytest
 
@@ -58,11 +60,21 @@ def test_countries_run_apart_equal_those_run_together(case, monkeypatch):
     assert_same_paths(simulate(scenario, PATHS, seed=4), together)
 
 
-def test_workers_run_the_pilots_and_the_claims():
+def test_a_pool_on_workers_survives_the_loss_of_one(monkeypatch):
+    """The workers run the pilots and the claims too, between the countries."""
+    killed = []
+
+    def kill_a_worker(done, total):
+        if done == 250:
+            killed.append(next(p for p in multiprocessing.active_children() if "Loky" in p.name))
+            killed[0].terminate()
+
+    monkeypatch.setattr(blocks, "BLOCK", 250)
     scenario = three({"institutions.pool": POOL | IN_KRONOR | {"pilot_paths": 42}})
-    on_workers = simulate(scenario, PATHS, workers=2)
-    assert_same_paths(on_workers, PensionModel(scenario, PATHS).run())
-    assert on_workers.cohorts().equals(simulate(scenario, PATHS).cohorts())
+    on_workers = simulate(scenario, 1300, workers=2, progress=kill_a_worker)
+    assert not killed[0].is_alive()
+    assert_same_paths(on_workers, PensionModel(scenario, 1300).run())
+    assert on_workers.cohorts().equals(simulate(scenario, 1300).cohorts())
 
 
 def test_countries_stay_together_if_one_may_look_at_another():

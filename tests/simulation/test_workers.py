@@ -135,6 +135,15 @@ def test_dask_gives_the_same_bits(short, client):
 
 
 @on_dask
+def test_dask_runs_a_large_pool_a_country_at_a_time(client):
+    preset = Scenario.load("eurozone", {"end_year": 2045})
+    pool = Scenario.parse(dict(preset) | {"countries": dict(list(preset.countries.items())[:2])})
+    there, here = simulate(pool, PATHS, executor=client), simulate(pool, PATHS)
+    assert_same(there.summary(), here.summary())
+    assert_same(there.cohorts(), here.cohorts())
+
+
+@on_dask
 def test_the_command_takes_a_schedulers_address(client, tmp_path):
     command = [
         "sweep",
