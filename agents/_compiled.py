@@ -81,17 +81,15 @@ def put_to_work(
     return members, earnings, workers, wage_bill
 
 
-def take_deaths(alive: Target, dying: Singles, deaths: Target) -> Array:
+def take_deaths(alive: Target, dying: Singles, deaths: Target) -> None:
     groups, ages, paths = alive.shape
-    alive, dying, deaths, died = rows(alive), rows(dying), rows(deaths), np.zeros(paths)
+    alive, dying, deaths = rows(alive), rows(dying), rows(deaths)
     for g in range(groups):
         for x in range(ages):
             for p in range(paths):
                 dead = alive[g, x, p] * dying[g, x, p]
                 alive[g, x, p] -= dead
                 deaths[g, x, p] = dead
-                died[p] += dead
-    return died
 
 
 def migrate(alive: Target, migrants: Profile) -> tuple[Array, Array]:

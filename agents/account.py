@@ -69,7 +69,7 @@ class Account(Stateful):
     def add(self, holding: Holding, ages: slice, amount: Array, reason: str) -> Array:
         """Add an amount (group, age, path) to these ages, and give its total (path,)."""
         held = getattr(self, holding)[:, ages]
-        added = _add(held, amount)
+        added = _add(held, _apart(amount, held))
         if holding == "capital":
             self._book(reason, added)
         self._note(holding, "+", reason, amount, ages, held)
@@ -79,7 +79,7 @@ class Account(Stateful):
         """Multiply these ages by a factor, shaped (path,) or (group, age, path)."""
         held = getattr(self, holding)[:, ages]
         if holding == "capital" and factor.ndim == 1:
-            self._book(reason, _revalue(held, factor) * (factor - 1))
+            self._book(reason, _revalue(held, _apart(factor, held)) * (factor - 1))
         else:
             if holding == "capital":
                 self._book(reason, total(held * (factor - 1)))
@@ -118,6 +118,11 @@ class Account(Stateful):
         country.journal.write(
             country.year, self.name, holding, operation, reason, value, ages.start, result
         )
+
+
+def _apart(change: Array, held: Array) -> Array:
+    """A compiled kernel would read a view of the holding while it writes to it."""
+    return change.copy() if np.may_share_memory(change, held) else change
 
 
 @kernel

@@ -55,7 +55,7 @@ class Country(PensionAgent):
         self.accounts: dict[str, Account] = {}
         self.by_cohort = {key: self.new_cohort_array() for key in ("alive", "deaths", "retired")}
         self.alive[:] = people[..., None]
-        self.headcount, self._died = total(self.alive), np.zeros(self.paths)
+        self.headcount = total(self.alive)
         self.death_probability: Array = np.zeros((len(groups), MAX_AGE + 1, 1))
         """The share of each cohort that dies this year, in the precision of the death rates."""
         self.retirement_age: Array = np.zeros((1, self.paths))
@@ -169,7 +169,6 @@ class Country(PensionAgent):
         """Take over a snapshot, and bring the cohort agents to its year."""
         own = state.pop("cohorts")
         super().restore(state)
-        self._died = total(self.deaths)
         self._match_cohorts()
         for cohort, held in zip(self.cohorts, own, strict=False):
             cohort.restore(held)
@@ -227,9 +226,8 @@ class Country(PensionAgent):
         alive, deaths = self.alive, self.deaths
         if whole_people:
             alive -= np.rint(alive * self.death_probability, out=deaths)
-            self._died = total(deaths)
         else:
-            self._died = take_deaths(alive, self.death_probability, deaths)
+            take_deaths(alive, self.death_probability, deaths)
         self.note_heads("deaths")
 
     def grow_older(self, migrants: Array | None) -> None:
@@ -245,7 +243,7 @@ class Country(PensionAgent):
         last_unfinished = np.flatnonzero(unfinished).max(initial=-1)
         self.oldest_worker = min(self.youngest_pensioner + int(last_unfinished) + 1, MAX_AGE)
         self.youngest_pensioner = min(self.youngest_pensioner + 1, MAX_AGE)
-        flows = {"deaths": -self._died, "net migration": arrived}
+        flows = {"deaths": -total(self.deaths), "net migration": arrived}
         self.year += 1
         self._match_cohorts()
         reconcile(

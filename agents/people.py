@@ -25,10 +25,9 @@ def put_to_work(
 
 
 @kernel
-def take_deaths(alive: Array, dying: Array, deaths: Array) -> Array:
-    """Move the share `dying` of the living into `deaths`, and give the total."""
+def take_deaths(alive: Array, dying: Array, deaths: Array) -> None:
+    """Move the share `dying` of the living into `deaths`."""
     alive -= np.multiply(alive, dying, out=deaths)
-    return total(deaths)
 
 
 @kernel

@@ -71,17 +71,21 @@ def cover_a_year(
 ) -> Array:
     """The covered payments (path,) to those alive as the year opens. Then its deaths are taken."""
     left, paid = survival_by_age(survival, elapsed), amounts[elapsed]
-    # Cohorts that are too young to be paid before the end need not be followed.
-    later = enumerate(np.argmax(amounts[elapsed:].any(axis=1), axis=1).tolist())
-    first = max(min(youngest - ahead for ahead, youngest in later), 0)
+    first = _youngest_owed(amounts[elapsed:])
     entry = max(entry_age - first, 0)
     return _cover(left[:, first:], paid[:, first:, None], dying[:, first:], entry)
+
+
+def _youngest_owed(amounts: Array) -> int:
+    """Today's age of the youngest cohort that is ever paid. Younger ones need not be followed."""
+    youngest_paid = np.argmax(amounts.any(axis=1), axis=1)
+    return max(int((youngest_paid - np.arange(len(amounts))).min()), 0)
 
 
 @kernel
 def _cover(left: Array, paid: Array, dying: Array, entry: int) -> Array:
     """Give the total paid to those who are left, and then take the deaths from `entry` on."""
-    first = int(np.argmax(paid.any(axis=(0, 2))))
-    covered = total(left[:, first:] * paid[:, first:])
+    drawing = slice(int(np.argmax(paid.any(axis=(0, 2)))), None)
+    covered = total(left[:, drawing] * paid[:, drawing])
     left[:, entry:] *= life_table.survival(dying[:, entry:])
     return covered

@@ -36,7 +36,7 @@ def first_annuity(qx: Array, growth: Array | float, payments_per_year: float = 1
 def value_of_annuities(qx: Array, amounts: Array, growth: Array, unpaid: float) -> Array:
     """The sum (path,) over groups and ages of these yearly amounts times their annuity values."""
     oldest_first = amounts[:, ::-1] * _ladder(qx, growth, unpaid).swapaxes(0, 1)[:, ::-1]
-    return _in_order(oldest_first.reshape(-1, oldest_first.shape[-1]))
+    return _in_order(oldest_first.reshape(-1, oldest_first.shape[2]))
 
 
 @kernel
@@ -69,5 +69,5 @@ def _carried(qx: Array, growth: Array) -> Array:
     carried = np.empty((ages, groups, max((paths, *growth.shape[-1:]))))
     np.subtract(1, qx.swapaxes(0, 1), out=carried, dtype=np.float64)
     carried *= growth
-    carried[-1] = 0
+    carried[-1:] = 0
     return carried

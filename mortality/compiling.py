@@ -4,12 +4,17 @@ A twin's annotations say what it takes. Compiled loops check no index and do not
 arguments of any other type or shape go to the NumPy version.
 """
 
+import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from functools import partial
 from itertools import product
+from pickle import UnpicklingError
 from typing import Annotated, Any, get_type_hints
 
 import numba
+import numpy as np
 from numba import types
 from numba.extending import overload, register_jitable
 from numpy.lib.stride_tricks import as_strided
@@ -42,36 +47,44 @@ def compile_twin(loops: Callable[..., Any], plain: Callable[..., Any]) -> Callab
     hints = get_type_hints(loops, include_extras=True)
     kinds = [hint.__metadata__ for name, hint in hints.items() if name != "return"]
     signatures = list(product(*(kind[1:] for kind in kinds)))
-    # LLVM would swallow a Ctrl-C, which only ever reaches the main thread.
-    with ThreadPoolExecutor(1) as thread:
-        compiled = thread.submit(_compile, loops, signatures).result()
+    compiled = _interruptibly(partial(_compile, loops, signatures))
     arrays = [(place, kind[0]) for place, kind in enumerate(kinds) if kind[0] != "number"]
 
     def twin(arguments: tuple[Any, ...]) -> Any:
-        shape = arguments[0].shape
-        try:
-            for place, kind in arrays:
-                array = arguments[place]
-                if kind == "table":
-                    fits = array.shape == shape and array.strides[-1] == array.itemsize
-                else:
-                    fits = array.shape == (shape[2:] if kind == "paths" else (*shape[:2], 1))
-                if not fits:
-                    break
-            else:
+        if _fit(arguments, arrays):
+            with suppress(TypeError):  # Numba refuses other types before it starts.
                 return compiled(*arguments)
-        except (AttributeError, TypeError):
-            pass
         return plain(*arguments)
 
     return twin
 
 
+def _fit(arguments: tuple[Any, ...], arrays: list[tuple[int, str]]) -> bool:
+    """Whether the arrays at these places have the shapes of their kinds, with paths adjacent."""
+    table = arguments[0].shape
+    shapes = {"table": table, "profile": (*table[:2], 1), "paths": table[2:]}
+    for place, kind in arrays:
+        array = arguments[place]
+        if not isinstance(array, np.ndarray) or array.shape != shapes[kind]:
+            return False
+        if kind == "table" and array.strides[-1] != array.itemsize:
+            return False
+    return True
+
+
 def _compile(loops: Callable[..., Any], signatures: list[Any]) -> Callable[..., Any]:
     try:
         return numba.njit(signatures, cache=True, **_OPTIONS)(loops)
-    except (RuntimeError, OSError):  # There is nowhere to keep the machine code for next time.
+    except (RuntimeError, OSError, EOFError, UnpicklingError):  # No place for a cache, or damage.
         return numba.njit(signatures, **_OPTIONS)(loops)
+
+
+def _interruptibly(work: Callable[[], Any]) -> Any:
+    """LLVM would swallow a Ctrl-C, so keep it off the main thread, which alone gets one."""
+    if threading.current_thread() is not threading.main_thread():
+        return work()
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(work).result()
 
 
 def rows(table: Array) -> Array:

@@ -12,20 +12,26 @@ from functools import cache, wraps
 from importlib import import_module
 from typing import Any, TypeVar, cast
 
+import numpy as np
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-COMPILED = ContextVar("compiled", default=False)
+_BUFFER = 256
+"""With its usual buffer of 8192, NumPy copies rows of paths together, which only costs time."""
+_COMPILED = ContextVar("compiled", default=False)
 """Whether kernels run their twins. Each thread has its own answer."""
 
 
 @contextmanager
 def compiled_kernels(wanted: bool = True) -> Iterator[None]:
-    """Run the twins, or the NumPy versions, within this block."""
-    before = COMPILED.set(wanted)
+    """Run the twins, or else the NumPy versions, within this block."""
+    before = _COMPILED.set(wanted)
     try:
-        yield
+        with np.errstate():  # This also puts the buffer's size back.
+            np.setbufsize(_BUFFER)
+            yield
     finally:
-        COMPILED.reset(before)
+        _COMPILED.reset(before)
 
 
 def kernel(plain: Function) -> Function:
@@ -40,6 +46,6 @@ def kernel(plain: Function) -> Function:
 
     @wraps(plain)
     def either(*arguments: Any) -> Any:
-        return twin()(arguments) if COMPILED.get() else plain(*arguments)
+        return twin()(arguments) if _COMPILED.get() else plain(*arguments)
 
     return cast(Function, either)

@@ -121,12 +121,9 @@ class Outlook:
         last = self.year - 1 if year is None else year
         past = self._mortality.past(self.year)
         rates = past.rates(last)[:, age:]
-        if window > 1:
-            rates = rates.copy()
-            for earlier in range(last - window + 1, last):
-                rates += past.rates(earlier)[:, age:]
-            rates /= window
-        return self.country.groups.death_rates(rates, age)
+        for earlier in range(last - window + 1, last):
+            rates = rates + past.rates(earlier)[:, age:]
+        return self.country.groups.death_rates(rates / window if window > 1 else rates, age)
 
     def death_probabilities(self, year: int | None = None, window: int = 1, age: int = 0) -> Array:
         """The same as probabilities. Rules that read the same years share the work."""

@@ -29,7 +29,10 @@ Answer = TypeVar("Answer")
 BLOCK = 2500
 """The most paths in one model. Fewer waste time in Python, and more in waiting for memory."""
 JOINT_BLOCK = 1000
-"""The same for a model that must hold all its countries, or that plans on each path."""
+"""The paths in a model that must hold all its countries, plans on each path, or has users' classes.
+
+Those classes may draw from Mesa's `model.rng`, so changing it would change their results.
+"""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +53,7 @@ class Blocks:
         """The paths of each block. More groups make it narrower, so that its memory stays."""
         groups = max(map(group_count, self._members.values()))
         width = max(2 * BLOCK // groups // KEYED_PATHS, 1) * KEYED_PATHS
-        width = width if self._separable else min(width, JOINT_BLOCK)
+        width = width if self._separable else JOINT_BLOCK
         return [range(at, min(at + width, self.paths)) for at in range(0, self.paths, width)]
 
     @cached_property
@@ -79,7 +82,7 @@ class Blocks:
             }
             own = self._settled(treaties, span) if len(self.parts) > 1 else [treaties]
             for part, signed in zip(self.parts, own, strict=True):
-                yield self._job(partial(_run, part, self._compiled, treaties=signed, **options))
+                yield self._job(partial(_run, part, self._is_large, treaties=signed, **options))
 
     def _settled(self, treaties: dict[str, Treaty], span: range) -> list[dict[str, Treaty]]:
         """Each country's own part of the treaties, with the claims of all on these paths.
@@ -123,20 +126,20 @@ class Blocks:
         return list(in_order(map(self._job, work), self.workers, self.executor))
 
     def _job(self, work: Callable[[], Answer]) -> Callable[[], Answer]:
-        return partial(_prepared, work, self._own_rules, self._compiled)
+        return partial(_prepared, work, self._own_rules, self._is_large)
 
     @cached_property
     def _members(self) -> dict[str, Scenario]:
         return self.scenario.members()
 
     @cached_property
-    def _compiled(self) -> bool:
+    def _is_large(self) -> bool:
         return repays_compiling(self._members.values(), self.paths)
 
     @cached_property
     def _separable(self) -> bool:
         """Whether only swaps of agreed amounts link the countries. A user's class might, too."""
-        if len(self._members) > 1 and (self._own_rules or self.cohort_class is not Cohort):
+        if self._own_rules or self.cohort_class is not Cohort:
             return False
         scenario = self.scenario
         return all(
@@ -158,10 +161,10 @@ class Blocks:
         return [rule for rule in own if repr(rule.kind_name()) in text]
 
 
-def _prepared(work: Callable[[], Answer], rules: list[type[Rule]], compiled: bool) -> Answer:
+def _prepared(work: Callable[[], Answer], rules: list[type[Rule]], is_large: bool) -> Answer:
     for rule in rules:
         rule._register()
-    with compiled_kernels(compiled):
+    with compiled_kernels(is_large):
         return work()
 
 
@@ -170,9 +173,9 @@ class _BlockModel(PensionModel):
         """A metric may be another country's, so they are checked when the blocks are joined."""
 
 
-def _run(scenario: Scenario, compiled: bool, **options: Any) -> dict[str, Record]:
+def _run(scenario: Scenario, is_large: bool, **options: Any) -> dict[str, Record]:
     model = _BlockModel(scenario, **options)
-    model.scheduler._compiled = compiled
+    model._is_large = is_large
     records = model.run()._records
     # A model is full of cycles, so its arrays would otherwise wait for the garbage collector.
     for system in model.systems.values():

@@ -13,6 +13,7 @@ from ..institutions import PensionSystem, Scheme
 from ..institutions.institution import Institution, InstitutionTerms
 from ..institutions.treaty import Treaty
 from ..mortality.errors import InputError
+from ..mortality.kernels import compiled_kernels
 from .draws import Draws
 from .explaining import explain
 from .explanation import Explanation
@@ -93,7 +94,7 @@ class PensionModel(mesa.Model):
         self.institutions: dict[str, Institution] = {}
         self._found(scenario.institutions)
         self.scheduler = Scheduler(self._phases())
-        self.scheduler._compiled = repays_compiling(self._members.values(), self.paths)
+        self._is_large = repays_compiling(self._members.values(), self.paths)
         self.datacollector = headline_collector(self._recorders, scenario.metrics)
         # Mesa wraps `step`, and 3.5 skips it in silence after an exception, so check outside that.
         vars(self)["step"] = partial(_guarded, self._check_can_go_on, self.step)
@@ -180,12 +181,16 @@ class PensionModel(mesa.Model):
 
     def step(self) -> None:
         """Simulate one year, or the rest of it."""
-        self.scheduler._run(len(self.scheduler.phases))
+        with compiled_kernels(self._is_large):
+            self.scheduler.advance()
+            while self.scheduler.position:
+                self.scheduler.advance()
 
     def step_phase(self) -> Phase:
         """Run one phase, and give it back."""
         self._check_can_go_on()
-        return self.scheduler.advance()
+        with compiled_kernels(self._is_large):
+            return self.scheduler.advance()
 
     def run(self, until: int | None = None) -> Results:
         """Simulate up to and including `until`, or else the end year, and give the results."""

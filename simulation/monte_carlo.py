@@ -59,10 +59,18 @@ def simulate_each(
         raise TypeError(f"Unknown option '{min(unknown)}'.")
     check_paths_and_seed(paths, seed)
     count, workers, executor = paths or 1, options.get("workers", 1), options.get("executor")
-    how = (options.get("keep_cohort_paths", False), options.get("cohort_class", Cohort))
     runs = [
-        Blocks(run, count, seed, paths is None, *how, workers, executor)
-        for run in (_to_last_death(s) if options.get("whole_lives") else s for s in scenarios)
+        Blocks(
+            _to_last_death(scenario) if options.get("whole_lives") else scenario,
+            paths=count,
+            seed=seed,
+            central=paths is None,
+            keep_cohort_paths=options.get("keep_cohort_paths", False),
+            cohort_class=options.get("cohort_class", Cohort),
+            workers=workers,
+            executor=executor,
+        )
+        for scenario in scenarios
     ]
     check_memory(
         max((live + held * kept for live, kept in (run.memory() for run in runs)), default=0),

@@ -38,17 +38,17 @@ class Pilot(NamedTuple):
 def pilots(
     members: Mapping[str, Scenario], contract: SwapContract, signed: int, paths: int, run: Runner
 ) -> list[Pilot]:
-    """Each country's pilot. Those that are not remembered are handed to `run`."""
+    """Each country's pilot. Those that are not among the latest are handed to `run`."""
     keys = [
         (name, _Inputs.of(_as_known(member, contract, signed)), contract, signed, paths)
         for name, member in members.items()
     ]
-    found = {key: known for key in keys if (known := _remembered.pop(key, None))}
-    missing = [key for key in keys if key not in found]
+    found: dict[Any, Any] = {key: _remembered.pop(key, None) for key in keys}
+    missing = [key for key in keys if found[key] is None]
     found |= zip(missing, run([partial(_pilot, *key) for key in missing]), strict=True)
     _remembered.update(found)
-    for key in list(_remembered)[:-REMEMBERED]:
-        _remembered.pop(key, None)
+    for oldest in list(_remembered)[:-REMEMBERED]:
+        _remembered.pop(oldest, None)
     return [found[key] for key in keys]
 
 
@@ -72,7 +72,7 @@ def _as_known(member: Scenario, contract: SwapContract, signed: int) -> Scenario
     return known.model_copy(update={"shocks": tuple(shocks), "metrics": _METRICS})
 
 
-_remembered: dict[Any, Pilot] = {}
+_remembered: dict[Any, Any] = {}
 _METRICS = ("expenditure", "gdp", "price_level")
 
 

@@ -3,13 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
-
-from ..mortality.kernels import compiled_kernels
-
-BUFFER = 256
-"""With its usual buffer of 8192, NumPy copies rows of paths together, which only costs time."""
-
 
 @dataclass(frozen=True)
 class Phase:
@@ -25,7 +18,6 @@ class Scheduler:
 
     def __init__(self, phases: list[Phase]) -> None:
         self.phases = tuple(phases)
-        self._compiled = False
         self.position = 0
         """The index of the phase that comes next."""
         self.failure: str | None = None
@@ -39,20 +31,13 @@ class Scheduler:
     def advance(self) -> Phase:
         """Run the next phase, and give it back."""
         phase = self.next_phase
-        self._run(self.position + 1)
+        try:
+            phase.action()
+        except BaseException as error:
+            self.failure = f"{type(error).__name__} in the phase '{phase.name}'"
+            raise
+        self.position = (self.position + 1) % len(self.phases)
         return phase
-
-    def _run(self, stop: int) -> None:
-        """Run the phases from the next one up to, but not including, this one."""
-        with compiled_kernels(self._compiled), np.errstate():  # Which puts the buffer's size back.
-            np.setbufsize(BUFFER)
-            for phase in self.phases[self.position : stop]:
-                try:
-                    phase.action()
-                except BaseException as error:
-                    self.failure = f"{type(error).__name__} in the phase '{phase.name}'"
-                    raise
-                self.position = (self.position + 1) % len(self.phases)
 
     def __repr__(self) -> str:
         return "\n".join(

@@ -1,5 +1,6 @@
 """Each compiled twin against its NumPy version, which the other tests check against the sources."""
 
+import os
 import subprocess
 import sys
 from importlib import import_module
@@ -127,3 +128,29 @@ def test_only_a_large_run_loads_numba(paths, loaded):
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.stdout.strip() == loaded, done.stderr
+
+
+def test_an_account_may_be_given_a_view_of_itself():
+    account = PensionModel("sweden", paths=9).country.accounts["income"]
+    expected = account.pension + account.pension[::-1]
+    with compiled_kernels():
+        account.add("pension", slice(0, 111), account.pension[::-1], "the partners'")
+    np.testing.assert_array_equal(account.pension, expected)
+
+
+def test_a_damaged_cache_is_passed_over_even_by_a_late_thread(tmp_path):
+    script = (
+        "import threading, numpy as np\n"
+        "from pensionlab.agents.sums import total\n"
+        "from pensionlab.mortality import kernels\n"
+        "def job():\n"
+        "    threading.main_thread().join()\n"
+        "    with kernels.compiled_kernels(): print(total(np.ones((2, 3, 2))))\n"
+        "threading.Thread(target=job).start()"
+    )
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    for _ in range(2):
+        done = subprocess.run([sys.executable, "-c", script], capture_output=True, env=environment)
+        assert done.stdout.strip() == b"[6. 6.]", done.stderr
+        (index,) = tmp_path.rglob("*.nbi")
+        index.write_bytes(b"")

@@ -11,7 +11,7 @@ import pytest
 from pensionlab.agents import Cohort, ConservationError, Country
 from pensionlab.data.calibration import bundled_codes
 from pensionlab.policies import IndexationRule
-from pensionlab.simulation import InputError, PensionModel, Scenario, simulate
+from pensionlab.simulation import InputError, PensionModel, Scenario, Scheduler, simulate
 
 RANDOM_ECONOMY = {
     "economy.wage_volatility": 0.01,
@@ -201,3 +201,28 @@ def test_shares_are_left_empty_once_nobody_works():
     means = spending.set_index("metric")["mean"]
     assert means["gdp"] == 0 < means["expenditure"]
     assert np.isnan(means["expenditure_gdp"])
+
+
+def test_a_step_goes_through_the_scheduler_which_may_be_replaced():
+    seen = []
+
+    class Logged(Scheduler):
+        def advance(self):
+            seen.append(super().advance())
+            return seen[-1]
+
+    model = PensionModel("sweden")
+    model.scheduler = Logged(list(model.scheduler.phases))
+    model.step()
+    assert tuple(seen) == model.scheduler.phases
+
+
+def test_deaths_that_a_user_books_between_phases_reconcile():
+    model, untouched = PensionModel("sweden"), PensionModel("sweden")
+    while model.step_phase().name != "die":
+        pass
+    model.country.alive[0, 5] -= 100
+    model.country.deaths[0, 5] += 100
+    model.step()
+    untouched.step()
+    assert untouched.country.headcount - model.country.headcount == pytest.approx(100)
