@@ -4,6 +4,7 @@
 
 The cases are sweden, central, scaling, kernels, presets, precision and eurozone.
 
+Runs and yardsticks take turns, and the quickest of each counts, as a shared machine varies.
 Each case runs in a process of its own, so that its peak memory is its own. Needs Linux or macOS.
 """
 
@@ -84,7 +85,6 @@ def _cost(preset: str, paths: int | None, repeats: int, workers: int, settings: 
 
 
 def sweden() -> None:
-    """Floor and run take turns, so that both meet the machine at its best."""
     turns = [(floor(1, 51), cost("sweden", PATHS, 3)) for _ in range(3)]
     least, ours = map(min, zip(*turns, strict=True))
     print(f"sweden: {ours.cpu:.2f} s, {ours.cpu / least:.1f} x the floor of {least:.2f} s", end="")
@@ -100,9 +100,9 @@ def presets() -> None:
     names = {
         file.name.removesuffix(".toml") for file in (files("pensionlab.runs") / "presets").iterdir()
     }
-    yardstick = cost("sweden", PATHS, 2).cpu
-    for name in sorted(names - {"sweden", "eurozone", "dutch-fund"}):
-        print(f"{name}: {cost(name, PATHS).cpu / yardstick:.1f} x sweden")
+    for name in sorted(names - {"sweden", "eurozone"}):
+        yardstick, own = cost("sweden", PATHS), cost(name, PATHS)
+        print(f"{name}: {own.cpu / yardstick.cpu:.1f} x sweden, {own.gigabytes:.2f} GB")
 
 
 def central() -> None:
@@ -141,9 +141,13 @@ def precision() -> None:
 
 
 def eurozone() -> None:
-    least, one, two = floor(17, 46), cost("eurozone", PATHS), cost("eurozone", PATHS, workers=2)
+    turns = [
+        (floor(17, 46), cost("eurozone", PATHS), cost("eurozone", PATHS, workers=2).wall)
+        for _ in range(2)
+    ]
+    least, one, two = map(min, zip(*turns, strict=True))
     print(f"eurozone: {one.cpu:.1f} s, {one.cpu / least:.1f} x the floor of {least:.1f} s", end="")
-    print(f", {one.gigabytes:.2f} GB; {one.wall / two.wall:.2f} x as fast on two workers")
+    print(f", {one.gigabytes:.2f} GB; {one.wall / two:.2f} x as fast on two workers")
 
 
 if __name__ == "__main__":
