@@ -19,7 +19,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pensionlab.data.calibration import bundled_codes
 from pensionlab.simulation import Scenario, limits, simulate
 
 PATHS = 10_000
@@ -60,7 +59,11 @@ def best(work: Callable[[], object], repeats: int) -> Cost:
 def cost(
     preset: str, paths: int | None, repeats: int = 1, workers: int = 1, **settings: Any
 ) -> Cost:
-    """A warm run with its summary, in a new process."""
+    """A warm run with its summary, in a new process.
+
+    Beside the scenario's settings, `times=10` times ten runs in a row, and `compiled=False` keeps
+    to NumPy.
+    """
     with ProcessPoolExecutor(1) as process:
         return process.submit(_cost, preset, paths, repeats, workers, settings).result()
 
@@ -68,8 +71,10 @@ def cost(
 def _cost(preset: str, paths: int | None, repeats: int, workers: int, settings: Any) -> Cost:
     if not settings.pop("compiled", True):
         limits.LARGE_RUN = sys.maxsize
+    times = settings.pop("times", 1)
     scenario, kept = Scenario.load(preset, settings), []
-    # Another end year loads the kernels and starts the workers, but leaves a pool's pilot to do.
+    simulate("sweden", paths and 4000).summary()  # This loads the kernels.
+    # Another end year starts the workers, but leaves a pool's pilot to do.
     shorter = scenario.with_settings({"end_year": scenario.end_year - 1})
     simulate(shorter, paths and 5000 // len(scenario.members()), workers=workers)
 
@@ -81,7 +86,7 @@ def _cost(preset: str, paths: int | None, repeats: int, workers: int, settings: 
         )
         kept.append(sum(values.nbytes for values in series if values.strides[1]) / 1e9)
 
-    return best(run, repeats)._replace(kept=kept[0])
+    return best(lambda: [run() for _ in range(times)], repeats)._replace(kept=kept[0])
 
 
 def sweden() -> None:
@@ -116,17 +121,23 @@ def scaling() -> None:
         return {"groups": {f"c{n}": {"share": 1 / count, "earnings": 1 + n} for n in range(count)}}
 
     def countries(count: int) -> dict[str, Any]:
-        return {"countries": {code: {} for code in bundled_codes()[:count]}}
+        """Copies of one, each with its own draws, since countries differ in what they cost."""
+        return {"countries": {f"c{n}": {"country": "SE"} for n in range(count)}}
 
     few = PATHS // 2
-    pairs = {
-        "paths": (cost("sweden", few, 5), cost("sweden", 10 * few, 2)),
-        "countries": [cost("sweden", few, 5 if n == 1 else 2, **countries(n)) for n in (1, 10)],
-        "groups": [cost("sweden", few, 5 if n == 1 else 2, **classes(n)) for n in (1, 10)],
+    cases = {
+        "paths": lambda size: {"paths": size * few},
+        "countries": lambda size: {"paths": few} | countries(size),
+        "groups": lambda size: {"paths": few} | classes(size),
     }
-    for name, (small, large) in pairs.items():
+    for name, case in cases.items():
+        # Ten small runs last as long as a large one, and so have no better chance of a quiet spell.
+        turns = [
+            (cost("sweden", times=10, **case(1)), cost("sweden", **case(10))) for _ in range(2)
+        ]
+        small, large = map(min, zip(*turns, strict=True))
         grown, kept = large.gigabytes - small.gigabytes, large.kept - small.kept
-        print(f"ten times the {name}: {large.cpu / small.cpu:.1f} x the time", end="")
+        print(f"ten times the {name}: {10 * large.cpu / small.cpu:.1f} x the time", end="")
         print(f", {grown:+.2f} GB, of which results {kept:+.2f}")
 
 
