@@ -23,7 +23,7 @@ class Account(Stateful):
     accrued yearly pension or points. `pension` is the yearly amount in payment. Totals, unlike
     amounts per head, are untouched by migration: emigrants keep rights, immigrants bring none.
 
-    Change both through `add` and `scale`, which book the change and write it in the journal.
+    Change both through this class's methods, which book the change and write it in the journal.
     """
 
     def __init__(self, name: str, country: "Country") -> None:

@@ -28,16 +28,6 @@ def _survivors(alive: Table, dying: Singles) -> Array:
     return survivors
 
 
-def _follow(pension: Target, alive: Table, survivors: Table) -> None:
-    groups, ages, paths = pension.shape
-    pension, alive, survivors = rows(pension), rows(alive), rows(survivors)
-    for g in range(groups):
-        for x in range(ages):
-            for p in range(paths):
-                moved = alive[g, x, p] / survivors[g, x, p]
-                pension[g, x, p] *= moved if survivors[g, x, p] > 0 else 0.0
-
-
 def _cover(left: Target, paid: Profile, dying: Singles, entry: Whole) -> Array:
     groups, ages, paths = left.shape
     left, dying, covered = rows(left), rows(dying), np.zeros(paths)

@@ -82,11 +82,8 @@ class StylisedScheme(Scheme[StylisedTerms]):
         country, factor = self.country, self._factor()
         if self.survivors is not None:
             ages = slice(MAX_AGE + 1 - self.survivors.shape[1], MAX_AGE + 1)
-            if country.journal.path is None:
-                _follow(self.account.pension[:, ages], country.alive[:, ages], self.survivors)
-            else:
-                moved = per_head(country.alive[:, ages], self.survivors)
-                self.account.scale("pension", ages, moved, "migration")
+            moved = per_head(country.alive[:, ages], self.survivors)
+            self.account.scale("pension", ages, moved, "migration")
         elif known.year == known.calibration.base_year:
             self._open(known.of(self, steady=True))
         if factor != self.factor:
@@ -139,11 +136,6 @@ class StylisedScheme(Scheme[StylisedTerms]):
 @kernel
 def _survivors(alive: Array, dying: Array) -> Array:
     return alive * survival(dying)
-
-
-@kernel
-def _follow(pension: Array, alive: Array, survivors: Array) -> None:
-    pension *= per_head(alive, survivors)
 
 
 def accrued_share(ages: Array, retirement_age: Array) -> Array:

@@ -139,7 +139,7 @@ def _living(dying: Array) -> Array:
 
 
 def _yearly(dying: Array) -> Array:
-    """The value of 1 at the start of each year, at Italy's interest."""
+    """The value of 1 at the start of each year, at Italy's interest: `annuity`, but quicker."""
     return first_annuity(dying[None], 1 / (1 + ITALY_INTEREST))[0]
 
 

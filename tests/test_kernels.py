@@ -154,3 +154,10 @@ def test_a_damaged_cache_is_passed_over_even_by_a_late_thread(tmp_path):
         assert done.stdout.strip() == b"[6. 6.]", done.stderr
         (index,) = tmp_path.rglob("*.nbi")
         index.write_bytes(b"")
+
+
+@pytest.mark.parametrize("preset", ["sweden", "eurozone"])
+def test_the_steps_that_only_an_explanation_needs_change_no_result(preset):
+    scenario = Scenario.load(preset, {"end_year": 2028})
+    explained, plain = (PensionModel(scenario, 2, explain=on).run() for on in (True, False))
+    assert explained.summary().equals(plain.summary())
