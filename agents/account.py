@@ -78,8 +78,10 @@ class Account(Stateful):
     def scale(self, holding: Holding, ages: slice, factor: Array, reason: str) -> None:
         """Multiply these ages by a factor, shaped (path,) or (group, age, path)."""
         held = getattr(self, holding)[:, ages]
-        if holding == "capital" and factor.ndim == 1:
-            self._book(reason, _revalue(held, _apart(factor, held)) * (factor - 1))
+        if factor.ndim == 1:
+            before = _revalue(held, _apart(factor, held))
+            if holding == "capital":
+                self._book(reason, before * (factor - 1))
         else:
             if holding == "capital":
                 self._book(reason, total(held * (factor - 1)))

@@ -14,9 +14,9 @@ from .economy import Assumptions, Economy
 from .groups import Groups
 from .journal import Journal
 from .labour import Careers, Work
-from .people import migrate, put_to_work, take_deaths
+from .people import migrate, put_to_work, take_claims, take_deaths
 from .state import History
-from .sums import per_head, reconcile, total
+from .sums import per_head, reconcile, sum_of_groups, total
 
 YOUNGEST_WORKER = 14
 IDS_PER_COUNTRY = 1_000_000
@@ -188,11 +188,9 @@ class Country(PensionAgent):
     def retire(self, first_age: int, share: Array) -> None:
         """Raise the retired share, from `first_age` to the oldest worker. It never falls."""
         retired = self.retired[:, first_age : self.oldest_worker + 1]
-        reached = np.maximum(retired, share)
-        self.youngest_claimant = first_age
-        self.claiming = per_head(reached - retired, 1 - retired)
-        self.labour = {"new_pensioners": self.alive[:, self.claiming_ages] * (reached - retired)}
-        retired[:] = reached
+        alive = self.alive[:, first_age : self.oldest_worker + 1]
+        self.claiming, claimants = take_claims(retired, np.broadcast_to(share, alive.shape), alive)
+        self.youngest_claimant, self.labour = first_age, {"new_pensioners": claimants}
         self.youngest_pensioner = min(self.youngest_pensioner, first_age)
 
     def employ(self, employment_factor: Array | float = 1.0) -> None:
@@ -236,6 +234,7 @@ class Country(PensionAgent):
         No more people can leave than are there.
         """
         moving = np.zeros((len(self.groups), MAX_AGE, 1)) if migrants is None else migrants
+        died = total(self.deaths)
         arrived, closing = migrate(self.alive[:, :MAX_AGE], moving[:, :MAX_AGE])
         unfinished = (self.retired[:, self.youngest_pensioner : self.oldest_worker + 1] < 1).any(
             axis=(0, 2)
@@ -243,7 +242,7 @@ class Country(PensionAgent):
         last_unfinished = np.flatnonzero(unfinished).max(initial=-1)
         self.oldest_worker = min(self.youngest_pensioner + int(last_unfinished) + 1, MAX_AGE)
         self.youngest_pensioner = min(self.youngest_pensioner + 1, MAX_AGE)
-        flows = {"deaths": -total(self.deaths), "net migration": arrived}
+        flows = {"deaths": -died, "net migration": arrived}
         self.year += 1
         self._match_cohorts()
         reconcile(
@@ -255,7 +254,7 @@ class Country(PensionAgent):
     def bear(self, births: Array) -> None:
         """Start this year's cohort with these births, (group, path or 1)."""
         self.alive[:, 0] = births
-        self.headcount = self.headcount + total(self.alive[:, :1])
+        self.headcount = self.headcount + sum_of_groups(self.alive[:, 0])
 
     def note_heads(self, cause: str, holdings: tuple[str, ...] = ("capital", "pension")) -> None:
         """Write in the journal how many share each cohort's holdings after this event."""

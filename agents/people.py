@@ -4,7 +4,16 @@ import numpy as np
 
 from ..mortality.arrays import Array
 from ..mortality.kernels import kernel
-from .sums import total
+from .sums import per_head, total
+
+
+@kernel
+def take_claims(retired: Array, share: Array, alive: Array) -> tuple[Array, Array]:
+    """Raise `retired` to `share`. Give the share of the others that claims, and their number."""
+    reached = np.maximum(retired, share)
+    claiming, claimants = per_head(reached - retired, 1 - retired), alive * (reached - retired)
+    retired[:] = reached
+    return claiming, claimants
 
 
 @kernel

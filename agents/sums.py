@@ -23,6 +23,12 @@ def total_product(values: Array, weights: Array) -> Array:
     return total(values * weights)
 
 
+@kernel
+def total_by_profile(values: Array, weights: Array) -> Array:
+    """The same for weights that all paths share, (group, age, 1)."""
+    return total(values * weights)
+
+
 def sum_of_groups(values: Array) -> Array:
     """The sum of (group, path) over groups."""
     return values[0] + values[1] if len(values) == 2 else total(values[:, None])

@@ -39,11 +39,12 @@ class Negotiation:
         pensioners = np.maximum(np.array(pension_ages)[:, None], last_working + 1)
         ages = np.concatenate([workers, np.repeat(pensioners, workers.shape[2], axis=2)], axis=1)
         rows = np.maximum(ages - self.ages.start, 0).astype(int)
-        return replace(
-            agreed,
-            loading=np.take_along_axis(agreed.loading, rows, axis=1),
-            premium=np.take_along_axis(agreed.premium, rows, axis=1),
+        shape = (len(rows), len(self.ages), 1)
+        rows += len(self.ages) * np.arange(len(rows))[:, None, None]
+        loading, premium = (
+            np.broadcast_to(by_age, shape) for by_age in (agreed.loading, agreed.premium)
         )
+        return replace(agreed, loading=loading.take(rows), premium=premium.take(rows))
 
     def _by_age(self, sharing: SharingRule) -> Contract:
         """The contract against one year's shock to the calibration's Lee-Carter index."""

@@ -163,7 +163,7 @@ class Scheme(Stateful, ABC, Generic[Terms]):
             return
         rate = self.terms.contribution_rate.contribution_rate(known.about("contribution_rate"))
         rate = self.checked(rate, "contribution rate", lowest=0)
-        np.multiply(work.earnings, rate, out=paid)
+        _levy(work.earnings, rate, paid)
         if self._keeps_rights:
             rights = self.new_rights(known.about("new_rights"), work, paid)
             if (self.levers.new_rights != 1).any():
@@ -278,6 +278,11 @@ def _pay(due: Array, dying: Array, unpaid: float, paid: Array) -> Array:
     else:
         paid[:] = due
     return total(paid)
+
+
+@kernel
+def _levy(earnings: Array, rate: Array, paid: Array) -> None:
+    np.multiply(earnings, rate, out=paid)
 
 
 def checked(

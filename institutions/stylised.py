@@ -82,7 +82,7 @@ class StylisedScheme(Scheme[StylisedTerms]):
         country, factor = self.country, self._factor()
         if self.survivors is not None:
             ages = slice(MAX_AGE + 1 - self.survivors.shape[1], MAX_AGE + 1)
-            moved = per_head(country.alive[:, ages], self.survivors)
+            moved = _after_migration(country.alive[:, ages], self.survivors)
             self.account.scale("pension", ages, moved, "migration")
         elif known.year == known.calibration.base_year:
             self._open(known.of(self, steady=True))
@@ -124,18 +124,28 @@ class StylisedScheme(Scheme[StylisedTerms]):
     def _open(self, steady: Outlook) -> None:
         """Last year's pensions, had today's retirement age and steady growth always held."""
         country, ages = self.country, self.country.pension_ages
-        pensioners = country.alive * country.retired
-        pensioners[:, country.claiming_ages] -= country.labour["new_pensioners"]
+        pensioners, claimants = (
+            country.alive[:, ages] * country.retired[:, ages],
+            country.labour["new_pensioners"],
+        )
+        first = country.claiming_ages.start - ages.start
+        pensioners[:, first : first + claimants.shape[1]] -= claimants
         indexation = 1 + self.terms.indexation.indexation(steady)
         retired_for = np.arange(ages.start, ages.stop)[:, None] - country.retirement_age[:, None]
         drift = (indexation / (1 + steady.growth("wages"))) ** np.maximum(retired_for, 1)
-        pensions = pensioners[:, ages] * drift * (self.factor * country.average_wage / indexation)
+        pensions = pensioners * drift * (self.factor * country.average_wage / indexation)
         self.account.add("pension", ages, pensions, "opening balance")
 
 
 @kernel
 def _survivors(alive: Array, dying: Array) -> Array:
     return alive * survival(dying)
+
+
+@kernel
+def _after_migration(alive: Array, survivors: Array) -> Array:
+    """The people now there for each survivor."""
+    return per_head(alive, survivors)
 
 
 def accrued_share(ages: Array, retirement_age: Array) -> Array:

@@ -116,7 +116,7 @@ class PensionSystem(Stateful):
             starting += open_mature(scheme, steady.of(scheme, steady=True), dying, retired)
         # The first year's claims are still to come: each cohort is as retired as it was last year.
         country.retired[:, 1:] = retired[:, :-1, None]
-        claimants = total(country.alive * (retired[..., None] - country.retired))
+        claimants = total(country.alive[..., :1] * (retired[..., None] - country.retired[..., :1]))
         country.note_heads("opening")
         country.history.put(last_year, first_pension=starting / np.maximum(claimants, 1e-9))
 

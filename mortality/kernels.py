@@ -25,6 +25,8 @@ _COMPILED = ContextVar("compiled", default=False)
 @contextmanager
 def compiled_kernels(wanted: bool = True) -> Iterator[None]:
     """Run the twins, or else the NumPy versions, within this block."""
+    if wanted:
+        _keep_freed_memory()
     before = _COMPILED.set(wanted)
     try:
         with np.errstate():  # This also puts the buffer's size back.
@@ -32,6 +34,15 @@ def compiled_kernels(wanted: bool = True) -> Iterator[None]:
             yield
     finally:
         _COMPILED.reset(before)
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """Spare the system from clearing each new table, which can take a third of a run.
+
+    glibc keeps up to twice the largest block that it has seen freed, if that was under 32 MB.
+    """
+    np.empty(31 << 20, np.uint8)
 
 
 def kernel(plain: Function) -> Function:

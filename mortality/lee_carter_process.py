@@ -6,6 +6,7 @@ import numpy as np
 
 from .arrays import MAX_AGE, SEXES, Array
 from .errors import InputError
+from .kernels import kernel
 from .process import Futures, Noise
 from .random_walk import RandomWalk
 
@@ -77,10 +78,16 @@ class LeeCarterFutures:
     def rates(self, year: int) -> Array:
         row = max(year - self.first_year, 0)
         k = self.past[row] if row < len(self.past) else self.future[row - len(self.past)]
-        rates = self.bx * k
-        rates += self.ax
+        rates = np.empty((*self.ax.shape[:2], k.shape[2]), k.dtype)
+        _log_rates(rates, self.ax, self.bx, k)
         return np.exp(rates, out=rates)
 
     def below(self, age: int) -> Futures:
         """The same futures without the ages from this one on, which saves working them out."""
         return replace(self, ax=self.ax[:, :age], bx=self.bx[:, :age])
+
+
+@kernel
+def _log_rates(logs: Array, ax: Array, bx: Array, k: Array) -> None:
+    np.multiply(bx, k, out=logs)
+    logs += ax

@@ -20,7 +20,11 @@ _INFANT_YEARS = {
 
 def death_probabilities(mx: ArrayLike) -> Array:
     """q = m / (1 + m/2), never above 1, in the shape and precision of `mx`."""
-    rates = np.asarray(mx)
+    return _probabilities(np.asarray(mx))
+
+
+@kernel
+def _probabilities(rates: Array) -> Array:
     if not rates.max(initial=0) <= 2:  # Looking is ten times quicker than capping.
         rates = np.minimum(rates, 2)
     lived = 0.5 * rates
@@ -28,7 +32,6 @@ def death_probabilities(mx: ArrayLike) -> Array:
     return np.divide(rates, lived, out=lived if rates.ndim else None)
 
 
-@kernel
 def closed_probabilities(rates: Array) -> Array:
     """The same for rates (group, age, path), except that all die at the last age."""
     dying = death_probabilities(rates)

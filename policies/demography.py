@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from ..agents import Country
-from ..agents.sums import total
+from ..agents.sums import total_by_profile
 from ..data.calibration import FERTILE_AGES, Calibration
 from ..data.settings import Growth, Number, Share
 from ..mortality.arrays import MAX_AGE, Array
@@ -59,7 +59,7 @@ class ProjectedPopulation(PopulationRule):
     def births(self, country: Country, scale: float) -> Array:
         fertility, year = country.calibration.fertility, country.year
         women = country.alive[: len(country.groups) // 2, FERTILE_AGES]
-        born = total(women * fertility.rates(year)[:, None])
+        born = total_by_profile(women, np.array([fertility.rates(year)[:, None]] * len(women)))
         deviation = country.economy.deviation(
             "fertility", year, self.fertility_volatility, FERTILITY_PERSISTENCE
         )

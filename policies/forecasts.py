@@ -18,6 +18,7 @@ from ..mortality.forecasters import (
     ShockedForecaster,
     geometric_mean,
 )
+from ..mortality.kernels import kernel
 from ..mortality.process import Forecaster, Futures
 from ..mortality.solvency import shock_factor, shocked_rates
 from .rule import Rule
@@ -158,8 +159,13 @@ class _SteadyDecline:
     def cohort_rates(self, past: Futures, year: int, age: int) -> Array:
         change = self.log_change[:, age:, None]
         ahead = np.arange(change.shape[1])[:, None]
-        carried = (
-            past.rates(year - back)[:, age:] * np.exp(change * (ahead + back))
+        first, *others = (
+            _carried(past.rates(year - back)[:, age:], np.exp(change * (ahead + back)))
             for back in range(1, self.window + 1)
         )
-        return sum(carried, np.zeros(1)) / self.window
+        return sum(others, first) / self.window if others else first
+
+
+@kernel
+def _carried(rates: Array, factors: Array) -> Array:
+    return rates * factors

@@ -9,13 +9,19 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..agents.sums import per_head
 from ..mortality.annuity_ladder import unpaid_share
 from ..mortality.arrays import MAX_AGE, Array
-from ..mortality.life_table import death_probabilities
-from ..mortality.recurrences import running_product, running_sum
+from .ladders import (
+    between_rungs,
+    chances_of_living,
+    count_above,
+    earned_before,
+    paid_from,
+    rung_and_next,
+    years_left,
+)
 from .sharing_contract import Exposure
 
 RetirementLink = Literal["fixed", "partial", "full"]
@@ -70,32 +76,21 @@ class Prospects:
     @cached_property
     def living(self) -> Array:
         """The chance of reaching each rung."""
-        surviving = np.ones((len(self.rates), self.rates.shape[1] + 1, self.rates.shape[2]))
-        surviving[:, 1:] -= death_probabilities(self.rates)
-        surviving[:, -1] = 0
-        running_product(surviving.swapaxes(0, 1))
-        return surviving
+        return chances_of_living(self.rates)
 
     @cached_property
     def _annuities(self) -> Array:
-        paid, living = self.living[:, :-1], self.living
-        if unpaid := unpaid_share(self.basis.payments_per_year):
-            paid = paid - unpaid * (paid - living[:, 1:])
-        return _from_each_age(paid * self._powers(self.basis.pension_growth))
+        unpaid = unpaid_share(self.basis.payments_per_year)
+        return paid_from(self.living, self._powers(self.basis.pension_growth), unpaid)
 
     @cached_property
     def _earnings(self) -> Array:
-        yearly = self.basis.earnings[:, self.age :] * self._powers(self.basis.wage_growth)
-        ladder = np.zeros_like(self.living)
-        running_sum(np.multiply(self.living[:, :-1], yearly, out=ladder[:, 1:]).swapaxes(0, 1))
-        return ladder
+        yearly = self.basis.earnings[:, self.age :] * self._powers(self.basis.wage_growth)[:, :-1]
+        return earned_before(self.living[:, :-1], yearly)
 
     @cached_property
     def _years(self) -> Array:
-        years = _from_each_age(self.living[:, :-1])
-        years[:, :-1] = per_head(years[:, :-1], self.living[:, :-1])  # Nobody is on the last rung.
-        years -= 0.5
-        return years
+        return years_left(self.living)
 
     @property
     def annuity(self) -> Array:
@@ -128,33 +123,31 @@ class Prospects:
         pension = per_head(wealth, before.annuity)
         age = before.retirement_age
         if link == "partial":
-            surplus = savings + contributions * self._earnings - pension * self._annuities
-            age = np.where(wealth > 0, self._moved(age, surplus), age)
+            shortfall = pension * self._annuities - (savings + contributions * self._earnings)
+            age = np.where(wealth > 0, self._moved(age, shortfall, np.zeros_like(wealth)), age)
         elif link == "full":
-            age = self._moved(age, before.years_retired - self._years)
+            age = self._moved(age, self._years, before.years_retired)
         annuity = self._between_rungs(self._annuities, age)
         means = savings + contributions * self._between_rungs(self._earnings, age)
         return Exposure(wealth, means, pension * annuity), age
 
-    def _moved(self, planned: Array, rising: Array) -> Array:
-        """The age at which this ladder passes zero, for those who can still change their plan."""
+    def _moved(self, planned: Array, falling: Array, level: Array) -> Array:
+        """The age at which this ladder passes the level, for those who can still change plans."""
         notice = int(self.basis.notice)
-        rungs = rising[:, notice : max(LATEST_RETIREMENT - self.age, 0) + 1]
+        rungs = falling[:, notice : max(LATEST_RETIREMENT - self.age, 0) + 1]
         if rungs.shape[1] < 2:
             return planned
-        whole = np.count_nonzero(rungs[:, 1:-1] < 0, axis=1, keepdims=True)
-        below, above = _rung_and_next(rising, notice + whole)
+        whole = count_above(rungs[:, 1:-1], level)
+        below, above = (level - rung for rung in rung_and_next(falling, notice + whole))
         age = self.age + notice + whole + np.clip(per_head(-below, above - below), 0, 1)
         return np.where(planned - self.age > self.basis.notice, age, planned)
 
     def _between_rungs(self, ladder: Array, age: Array) -> Array:
-        years = np.clip(age - self.age, 0, MAX_AGE - self.age)
-        whole = years.astype(int)
-        below, above = _rung_and_next(ladder, whole)
-        return below + (years - whole) * (above - below)
+        return between_rungs(ladder, age - self.age)
 
     def _powers(self, growth: float) -> Array:
-        return growth ** np.arange(MAX_AGE + 1.0 - self.age)[:, None]
+        """(group, rung, 1)."""
+        return np.array([growth ** np.arange(MAX_AGE + 2.0 - self.age)[:, None]] * len(self.rates))
 
 
 def mature_fund(
@@ -199,17 +192,3 @@ def mature_fund(
         parts.append((shock, np.broadcast_to(moved, shock.cost.shape)))
     exposures, retirement_ages = zip(*parts, strict=True)
     return Exposure.joined(exposures), np.concatenate(retirement_ages, axis=1)
-
-
-def _from_each_age(yearly: Array) -> Array:
-    """Sums from each age on, and a last rung of zero. A running sum keeps a path's bits its own."""
-    ladder = np.concatenate([yearly, np.zeros((len(yearly), 1, yearly.shape[2]))], axis=1)
-    running_sum(ladder.swapaxes(0, 1)[::-1])
-    return ladder
-
-
-def _rung_and_next(ladder: Array, rung: NDArray[np.intp]) -> tuple[Array, Array]:
-    """Two neighbouring values, (group, 1, path). Quicker than `take_along_axis`, twice."""
-    groups, rungs, paths = ladder.shape
-    places = (np.arange(groups)[:, None, None] * rungs + rung) * paths + np.arange(paths)
-    return ladder.take(places), ladder.take(places + paths)

@@ -121,9 +121,11 @@ class Outlook:
         last = self.year - 1 if year is None else year
         past = self._mortality.past(self.year)
         rates = past.rates(last)[:, age:]
-        for earlier in range(last - window + 1, last):
-            rates = rates + past.rates(earlier)[:, age:]
-        return self.country.groups.death_rates(rates / window if window > 1 else rates, age)
+        if window > 1:
+            rates = _mean(
+                [rates, *(past.rates(y)[:, age:] for y in range(last - window + 1, last))]
+            )
+        return self.country.groups.death_rates(rates, age)
 
     def death_probabilities(self, year: int | None = None, window: int = 1, age: int = 0) -> Array:
         """The same as probabilities. Rules that read the same years share the work."""
@@ -183,3 +185,12 @@ class Outlook:
             owner = self.scheme.name if self.scheme else ""
             self.country.journal.write(self.year, owner, quantity, "input", label, value, age)
         return value
+
+
+def _mean(tables: list[Array]) -> Array:
+    """Adding in place keeps the sum in the processor's cache."""
+    shape = max(table.shape for table in tables)
+    summed = np.add(tables[0], tables[1], out=np.empty(shape, np.result_type(*tables)))
+    for table in tables[2:]:
+        summed += table
+    return np.divide(summed, len(tables), out=summed)

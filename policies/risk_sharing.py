@@ -93,7 +93,7 @@ class OptimalSharing(_Capped):
 
 def _within(transfers: Array, limit: Array) -> Array:
     """Cut transfers to the limit, and scale down the larger side until they sum to zero again."""
-    received, paid = np.clip(transfers, 0, limit), np.clip(-transfers, 0, limit)
+    received, paid = (np.minimum(np.maximum(side, 0), limit) for side in (transfers, -transfers))
     claims, payments = total(received), total(paid)
     moved = np.minimum(claims, payments)
     return received * per_head(moved, claims) - paid * per_head(moved, payments)

@@ -9,51 +9,47 @@ from typing import Any
 import numpy as np
 
 from ..mortality.arrays import Array
-from ..mortality.compiling import Paths, Real, Table, Whole, adding, helper, rows
+from ..mortality.compiling import Paths, Real, Table, Whole, cells, helper, rows
 
 _PILES = 1024
 
 
-@adding
-def _sum(values: Array, g: int, x: int) -> float:
-    values, summed = rows(values), 0.0
-    for p in range(values.shape[2]):
-        summed += values[g, x, p]
-    return summed
-
-
 def _over_paths(values: Table) -> Array:
-    groups, ages, _ = values.shape
-    sums = np.empty((groups, ages))
-    for g in range(groups):
-        for x in range(ages):
-            sums[g, x] = _sum(values, g, x)
+    sums = np.zeros(values.shape[:2])
+    for g, x, p in cells(values):
+        sums[g, x] += values[g, x, p]
     return sums
 
 
+def _weighted_over_paths(values: Table, weights: Paths) -> Array:
+    sums = np.zeros(values.shape[:2])
+    for g, x, p in cells(values):
+        sums[g, x] += values[g, x, p] * weights[p]
+    return sums
+
+
+def _margins(values: Table) -> tuple[Array, Array]:
+    summed, sums = np.zeros(values.shape[2]), np.zeros(values.shape[:2])
+    for g, x, p in cells(values):
+        summed[p] += values[g, x, p]
+        sums[g, x] += values[g, x, p]
+    return summed, sums
+
+
 def _pensioners(alive: Table, retired: Table, mixed: Whole) -> tuple[Array, Array]:
-    groups, ages, paths = alive.shape
-    alive, retired = rows(alive), rows(retired)
-    pensioners, sums = np.empty(alive.shape), np.empty((groups, ages))
-    for g in range(groups):
-        for x in range(ages):
-            for p in range(paths):
-                pensioners[g, x, p] = alive[g, x, p] * (retired[g, x, p] if x < mixed else 1.0)
-            sums[g, x] = _sum(pensioners, g, x)
+    pensioners, sums = np.empty(alive.shape), np.zeros(alive.shape[:2])
+    for g, x, p in cells(alive):
+        heads = alive[g, x, p] * (retired[g, x, p] if x < mixed else 1.0)
+        pensioners[g, x, p] = heads
+        sums[g, x] += heads
     return pensioners, sums
 
 
 def _inverse_incomes(pensioners: Table, benefits: Table, wage: Paths, least: Real) -> Array:
-    groups, ages, paths = pensioners.shape
-    pensioners, benefits = rows(pensioners), rows(benefits)
-    terms, sums = np.empty((1, 1, paths)), np.empty((groups, ages))
-    for g in range(groups):
-        for x in range(ages):
-            for p in range(paths):
-                inverse = (pensioners[g, x, p] * wage[p] + 1e-30) / benefits[g, x, p]
-                capped = inverse if 0 <= inverse < 1 / least else 1 / least
-                terms[0, 0, p] = pensioners[g, x, p] * capped
-            sums[g, x] = _sum(terms, 0, 0)
+    sums, most = np.zeros(pensioners.shape[:2]), 1 / least
+    for g, x, p in cells(pensioners):
+        inverse = (pensioners[g, x, p] * wage[p] + 1e-30) / benefits[g, x, p]
+        sums[g, x] += pensioners[g, x, p] * (inverse if 0 <= inverse < most else most)
     return sums
 
 

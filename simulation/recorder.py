@@ -12,7 +12,7 @@ from ..institutions import PensionSystem
 from ..institutions.scheme import MONEY, Measure
 from ..mortality.arrays import MAX_AGE, Array
 from ..mortality.kernels import kernel
-from .metrics import census, finances
+from .metrics import AGE_BANDS, census, finances
 from .scenario import WelfareTerms
 
 SMALLEST_INCOME = 1e-3
@@ -60,34 +60,39 @@ class Recorder(Stateful):
 
     def count_people(self) -> None:
         """Note the people and their work, before anybody dies."""
-        country = self.system.country
-        self._keep(census(self.system))
-        ages, work = country.pension_ages, country.work
+        country, work = self.system.country, self.system.country.work
+        self._add_money("earnings", work.ages, work.earnings)
+        self._add("workers", work.ages, _over_paths(work.members) * work.employment[..., 0])
+        heads = []
+        for ages in AGE_BANDS:
+            by_path, by_age = _margins(country.alive[:, ages])
+            self._add("alive", ages, by_age)
+            heads.append(by_path)
+        ages = country.pension_ages
         self.pensioners, sums = _pensioners(
             country.alive[:, ages], country.retired[:, ages], work.ages.stop - ages.start
         )
-        self._add("alive", slice(None), _over_paths(country.alive))
         self._add("pensioners", ages, sums)
         self._add(
             "new_pensioners", country.claiming_ages, _over_paths(country.labour["new_pensioners"])
         )
-        self._add("workers", work.ages, _over_paths(work.members) * work.employment[..., 0])
-        self._add_money("earnings", work.ages, work.earnings)
+        self._keep(census(self.system, *heads[1:]))
 
     def close_year(self, others: Mapping[str, Measure]) -> None:
         """Note the year's money, and what institutions above the schemes report."""
         country, schemes = self.system.country, self.system.schemes.values()
-        self._keep(finances(self.system, total(self.pensioners)) | dict(others))
         working, retired = country.working_ages, country.pension_ages
         contributions = _summed(scheme.account.contributions[:, working] for scheme in schemes)
         benefits = _summed(scheme.account.benefits[:, retired] for scheme in schemes)
-        self._add("deaths", slice(None), _over_paths(country.deaths))
+        # In this order, most tables are read again while they are in the processor's cache.
         self._add_money("contributions", working, contributions)
+        self._add("utility", retired, self._utility(country, benefits))
         self._add_money("benefits", retired, benefits)
+        self._keep(finances(self.system, total(self.pensioners)) | dict(others))
         self._add_money(
             "new_pensions", country.claiming_ages, _summed(s.new_pensions for s in schemes)
         )
-        self._add("utility", retired, self._utility(country, benefits))
+        self._add("deaths", slice(None), _over_paths(country.deaths))
         if self.lifetime:
             discount = (1 + self.welfare.discount_rate) ** self.recorded * country.economy.prices
             country.by_age(self.lifetime["contributions"])[:, working] += contributions / discount
@@ -140,7 +145,7 @@ class Recorder(Stateful):
         self.by_age[name][self.recorded, :, ages] = sums
 
     def _add_money(self, name: str, ages: slice, amounts: Array) -> None:
-        self._add(name, ages, np.vecdot(amounts, 1 / self.system.country.economy.prices))
+        self._add(name, ages, _weighted_over_paths(amounts, 1 / self.system.country.economy.prices))
 
     def _utility(self, country: Country, benefits: Array) -> Array:
         """The pensioners' summed c^(1 - risk aversion), or log c, with c in base-year wages."""
@@ -155,6 +160,17 @@ class Recorder(Stateful):
 @kernel
 def _over_paths(values: Array) -> Array:
     return values.sum(axis=2)
+
+
+@kernel
+def _weighted_over_paths(values: Array, weights: Array) -> Array:
+    return np.vecdot(values, weights)
+
+
+@kernel
+def _margins(values: Array) -> tuple[Array, Array]:
+    """The total (path,), and the sums over paths (group, age)."""
+    return total(values), values.sum(axis=2)
 
 
 @kernel

@@ -14,18 +14,24 @@ import pytest
 from pensionlab.agents.sums import total_product
 from pensionlab.mortality import compiling
 from pensionlab.mortality.kernels import compiled_kernels
+from pensionlab.mortality.unrolling import unrolled
 from pensionlab.simulation import PensionModel, Scenario, limits
 
 ROOT = Path(__file__).parents[1]
 PRESETS = sorted(file.stem for file in ROOT.glob("runs/presets/*.toml"))
+MODULES = sorted(
+    file.relative_to(ROOT)
+    for folder in ("mortality", "data", "agents", "policies", "institutions", "simulation")
+    for file in (ROOT / folder).rglob("*.py")
+)
 KERNELS = {
     function.__name__: function
-    for file in sorted(ROOT.glob("[a-z]*/*.py"))
-    if file.parent.name != "tests" and "\n@kernel\n" in file.read_text(encoding="utf-8")
-    for _, function in getmembers(import_module(f"pensionlab.{file.parent.name}.{file.stem}"))
+    for file in MODULES
+    if "\n@kernel\n" in (ROOT / file).read_text(encoding="utf-8")
+    for _, function in getmembers(import_module(".".join(["pensionlab", *file.parts])[:-3]))
     if isfunction(function) and function.__code__.co_name == "either"
 }
-OVER_PATHS = {"_over_paths", "_pensioners", "_inverse_incomes"}
+OVER_PATHS = {"_over_paths", "_weighted_over_paths", "_margins", "_pensioners", "_inverse_incomes"}
 """These sum over paths, in an order that the compiler chooses."""
 
 
@@ -42,12 +48,17 @@ def arguments_for(name, shape, seed):
         values = rng.uniform(0, top, (groups, ages + 3, paths)) * (rng.random((ages + 3, 1)) > 0.2)
         return values.astype(dtype)[:, 2 : 2 + ages]
 
+    top = 3 if name in ("_probabilities", "chances_of_living") else 1  # Rates are capped at 2.
     makers = {
-        compiling.Table: lambda: table(float),
+        compiling.Table: lambda: table(float, top),
         compiling.Target: lambda: table(float),
-        compiling.Singles: lambda: table(np.float32, 3 if name == "closed_probabilities" else 1),
-        compiling.Either: lambda: table([float, np.float32][seed % 2]),
+        compiling.Singles: lambda: table(np.float32),
+        compiling.SingleTarget: lambda: table(np.float32),
+        compiling.Either: lambda: table([float, np.float32][seed % 2], top),
         compiling.Profile: lambda: rng.uniform(-0.5, 1, (groups, ages, 1)),
+        compiling.SingleProfile: lambda: rng.random((groups, ages, 1), np.float32),
+        compiling.Row: lambda: rng.uniform(-1, ages if seed % 2 else 1, (groups, 1, paths)),
+        compiling.SingleRow: lambda: rng.random((groups, 1, paths), np.float32),
         compiling.Paths: lambda: rng.uniform(0.9, 1.1, paths),
         compiling.Real: lambda: float(rng.uniform(0.1, 0.9)),
         compiling.Whole: lambda: int(rng.integers(ages + 2)),
@@ -62,9 +73,11 @@ def outcome(function, arguments):
     return [*(answer if isinstance(answer, tuple) else [answer]), *arguments]
 
 
-@pytest.mark.parametrize("shape", [(2, 9, 67), (4, 1, 3), (2, 12, 1)], ids=str)
+@pytest.mark.parametrize("shape", [(2, 11, 67), (4, 2, 3), (2, 12, 1), (1, 1, 20)], ids=str)
 @pytest.mark.parametrize("name", KERNELS)
 def test_a_twin_gives_the_bits_of_its_numpy_version(name, shape):
+    if name == "between_rungs":
+        shape = (shape[0], shape[1] + 1, shape[2])
     twin = compiling.compile_twin(loops_of(name), lambda *_: pytest.fail("The twin was not used."))
     for seed in range(8):
         found = outcome(lambda *given: twin(given), arguments_for(name, shape, seed))
@@ -79,9 +92,9 @@ def test_a_twin_gives_the_bits_of_its_numpy_version(name, shape):
 @pytest.mark.parametrize("name", KERNELS)
 def test_a_twin_stays_within_its_arrays(name):
     """Uncompiled, its loops raise an IndexError if they stray, and must still agree."""
-    for seed in range(8):
+    for seed, loops in enumerate([loops_of(name), unrolled(loops_of(name))] * 4):
         with np.errstate(all="ignore"):
-            found = outcome(loops_of(name), arguments_for(name, (2, 6, 3), seed))
+            found = outcome(loops, arguments_for(name, (2, 6, 3), seed))
         expected = outcome(KERNELS[name], arguments_for(name, (2, 6, 3), seed))
         for ours, plain in zip(found, expected, strict=True):
             assert ours is plain is None or np.allclose(ours, plain, rtol=1e-5, atol=1e-6)

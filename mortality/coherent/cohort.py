@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import SEXES, Array
 from ..fit import seeded_noise
+from ..kernels import kernel
 from ..random_walk import fill_gaps
 from .autoregression import MAX_RADIUS, Autoregression, mix
 from .draws import Draws
@@ -172,11 +173,17 @@ class _Deviations:
         periods = self.periods[ahead]
         youngest = len(self.periods) - 1 - ahead
         cohorts = slice(youngest, youngest + len(self.offsets))
-        logs = self.slope[cohorts] * self.offsets
-        logs += self.level[cohorts]
-        logs += self.age_effects
-        logs += periods
-        return logs[None]
+        level, slope = self.level[None, cohorts], self.slope[None, cohorts]
+        return _lines(level, slope, self.offsets[None], self.age_effects[None], periods[None, None])
+
+
+@kernel
+def _lines(level: Array, slope: Array, offsets: Array, age_effects: Array, period: Array) -> Array:
+    logs = slope * offsets
+    logs += level
+    logs += age_effects
+    logs += period
+    return logs
 
 
 def _period_model(effects: Array, max_radius: float) -> tuple[Array, Array]:
