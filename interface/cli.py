@@ -4,6 +4,7 @@ Only the command that is asked for is imported, so that `--help` answers at once
 """
 
 import ast
+import gc
 import os
 import sys
 import warnings
@@ -11,6 +12,7 @@ from collections.abc import Sequence
 from difflib import get_close_matches
 from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 COMMANDS = Path(__file__).parent / "commands"
@@ -34,12 +36,28 @@ def main(arguments: Sequence[str] | None = None) -> int:
         hint = f"Did you mean '{near[0]}'? " if near else ""
         return _refuse(f"There is no command '{name}'. {hint}`pensionlab --help` lists them.")
     try:
+        if arguments is None:  # The process is ours alone.
+            _import_for_good(name)
         return _run(name, rest)
     except KeyboardInterrupt:
         return INTERRUPTED
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
+
+
+def _import_for_good(name: str) -> None:
+    """Keep the garbage collector away from the libraries. Searching them takes about a second."""
+    gc.disable()
+    try:
+        _module(name)
+        gc.freeze()
+    finally:
+        gc.enable()
+
+
+def _module(name: str) -> ModuleType:
+    return import_module(f".commands.{name.replace('-', '_')}", __package__)
 
 
 def _run(name: str, arguments: list[str]) -> int:
@@ -49,8 +67,7 @@ def _run(name: str, arguments: list[str]) -> int:
 
     for stream in (sys.stdout, sys.stderr):  # A name that the console cannot show is no failure.
         getattr(stream, "reconfigure", lambda **_: None)(errors="replace")
-    identifier = name.replace("-", "_")
-    module = import_module(f".commands.{identifier}", __package__)
+    identifier, module = name.replace("-", "_"), _module(name)
     app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
     function = getattr(module, identifier, None) or getattr(module, f"{identifier}_")
     app.command(context_settings={"help_option_names": ["--help", "-h"]})(function)

@@ -151,7 +151,7 @@ def test_an_account_may_be_given_a_view_of_itself():
     np.testing.assert_array_equal(account.pension, expected)
 
 
-def test_a_damaged_cache_is_passed_over_even_by_a_late_thread(tmp_path):
+def test_compiling_is_announced_and_a_damaged_cache_is_passed_over_even_by_a_late_thread(tmp_path):
     script = (
         "import threading, numpy as np\n"
         "from pensionlab.agents.sums import total\n"
@@ -162,11 +162,17 @@ def test_a_damaged_cache_is_passed_over_even_by_a_late_thread(tmp_path):
         "threading.Thread(target=job).start()"
     )
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    for _ in range(2):
+
+    def message():
         done = subprocess.run([sys.executable, "-c", script], capture_output=True, env=environment)
         assert done.stdout.strip() == b"[6. 6.]", done.stderr
-        (index,) = tmp_path.rglob("*.nbi")
-        index.write_bytes(b"")
+        return done.stderr.decode()
+
+    assert "Later runs will reuse them" in message()
+    assert "Compiling" not in message()
+    (index,) = tmp_path.rglob("*.nbi")
+    index.write_bytes(b"")
+    assert "set NUMBA_CACHE_DIR" in message()
 
 
 @pytest.mark.parametrize("preset", ["sweden", "eurozone"])
