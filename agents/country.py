@@ -67,7 +67,8 @@ class Country(PensionAgent):
         self.wage_bill = self.workers = self.gdp = np.zeros(self.paths)
         self.assume(economy.assumptions)
         self._cohorts: dict[int, list[Cohort]] = {}
-        self._match_cohorts()
+        if not getattr(model, "_defers_cohorts", False):
+            self._match_cohorts()
 
     def __repr__(self) -> str:
         return f"Country({self.name}, {self.year}: {self.headcount.mean():,.0f} people)"
@@ -132,22 +133,28 @@ class Country(PensionAgent):
     @property
     def cohorts(self) -> list[Cohort]:
         """The living cohorts, oldest first."""
-        return [cohort for born in self._cohorts.values() for cohort in born]
+        return [cohort for born in self._by_birth_year.values() for cohort in born]
 
     def cohort(self, birth_year: int, group: str = "female") -> Cohort:
         """The living cohort of this birth year and group."""
         if group not in self.groups.names:
             raise InputError(f"There is no group '{group}'. {suggest(group, self.groups.names)}")
-        if birth_year not in self._cohorts:
+        if birth_year not in self._by_birth_year:
             raise InputError(
                 f"Nobody born in {birth_year} is alive in {self.year}. "
                 f"Choose a birth year from {self.year - MAX_AGE} to {self.year}."
             )
-        return self._cohorts[birth_year][self.groups.names.index(group)]
+        return self._by_birth_year[birth_year][self.groups.names.index(group)]
 
     def cohorts_override(self, method: str) -> bool:
         """Whether the cohorts' class has its own version of this method."""
         return getattr(self._cohort_class, method) is not getattr(Cohort, method)
+
+    @property
+    def _by_birth_year(self) -> dict[int, list[Cohort]]:
+        if not self._cohorts:
+            self._match_cohorts()
+        return self._cohorts
 
     def _match_cohorts(self) -> None:
         living = range(self.year - MAX_AGE, self.year + 1)
@@ -244,7 +251,8 @@ class Country(PensionAgent):
         self.youngest_pensioner = min(self.youngest_pensioner + 1, MAX_AGE)
         flows = {"deaths": -died, "net migration": arrived}
         self.year += 1
-        self._match_cohorts()
+        if self._cohorts:
+            self._match_cohorts()
         reconcile(
             f"The population of {self.name} in {self.year - 1}", self.headcount, flows, closing
         )

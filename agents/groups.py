@@ -107,7 +107,9 @@ class Groups:
         """Rates (sex, age from `first_age`, path) as the groups' rates (group, age, path)."""
         if len(self) == len(SEXES):
             return by_sex
-        return by_sex[self.sex] * self.mortality[:, first_age:, None].astype(by_sex.dtype)
+        relative = self.mortality[:, first_age:, None].astype(by_sex.dtype)
+        by_class = by_sex[:, None] * relative.reshape(len(SEXES), -1, *relative.shape[1:])
+        return by_class.reshape(len(self), *by_class.shape[2:])
 
 
 def _adding_up(relative: Array, shares: Array, nation: Array) -> Array:

@@ -28,6 +28,8 @@ from numpy.lib.stride_tricks import as_strided
 
 from .arrays import Array
 
+LONG_ROW = 1500
+"""With fewer paths, ages are taken singly: the processor cannot fetch several short rows ahead."""
 _LOOP = re.compile(r"^    for g, x, p in cells\((\w+)\):\n((?:     .*\n)+)", re.MULTILINE)
 _OF_CELL = re.compile(r"(\w+)\[g, x, p\]")
 _OF_ROW = re.compile(r"(\w+)\[g, 0, p\]")
@@ -57,7 +59,7 @@ def _loops(table: str, body: str) -> str:
     # LLVM works on several paths at once only if it can check that no two rows overlap. It gives
     # up beyond a dozen rows. Over a `range`, it would check all passes together, and always fail.
     step, ages = 4 if len(tables) <= 3 else 2, f"{table}.shape[1]"
-    rest = f"{ages} - {ages} % {step}"
+    rest = f"{ages} - {ages} % {step} if {table}.shape[2] >= {LONG_ROW} else 0"
     most = _for(f"x0 in np.arange(0, {rest}, {step})", _pass(table, body, step))
     others = _for(f"x0 in range({rest}, {ages})", _pass(table, body, 1))
     views = "".join(

@@ -71,6 +71,7 @@ class Blocks:
     def jobs(self) -> Iterator[Callable[[], dict[str, Record]]]:
         """A job for each part of the first block, then of the second, and so on."""
         treaties = sign_treaties(self.scenario, self._run_now)
+        run = partial(_run, _BlockModel if self._has_own_code else _BuiltInModel, self._is_large)
         for span in self.spans:
             options = {
                 "paths": len(span),
@@ -82,7 +83,7 @@ class Blocks:
             }
             own = self._settled(treaties, span) if len(self.parts) > 1 else [treaties]
             for part, signed in zip(self.parts, own, strict=True):
-                yield self._job(partial(_run, part, self._is_large, treaties=signed, **options))
+                yield self._job(partial(run, part, treaties=signed, **options))
 
     def _settled(self, treaties: dict[str, Treaty], span: range) -> list[dict[str, Treaty]]:
         """Each country's own part of the treaties, with the claims of all on these paths.
@@ -139,7 +140,7 @@ class Blocks:
     @cached_property
     def _separable(self) -> bool:
         """Whether only swaps of agreed amounts link the countries. A user's class might, too."""
-        if self._own_rules or self.cohort_class is not Cohort:
+        if self._has_own_code:
             return False
         scenario = self.scenario
         return all(
@@ -147,6 +148,10 @@ class Blocks:
             for in_force in (scenario.institutions, *scenario.institutions_by_year().values())
             for terms in in_force.values()
         )
+
+    @property
+    def _has_own_code(self) -> bool:
+        return bool(self._own_rules) or self.cohort_class is not Cohort
 
     @cached_property
     def _own_rules(self) -> list[type[Rule]]:
@@ -173,8 +178,15 @@ class _BlockModel(PensionModel):
         """A metric may be another country's, so they are checked when the blocks are joined."""
 
 
-def _run(scenario: Scenario, is_large: bool, **options: Any) -> dict[str, Record]:
-    model = _BlockModel(scenario, **options)
+class _BuiltInModel(_BlockModel):
+    _defers_cohorts = True
+    """Built-in rules read the arrays, so the cohort agents are made only if somebody asks."""
+
+
+def _run(
+    kind: type[PensionModel], is_large: bool, scenario: Scenario, **options: Any
+) -> dict[str, Record]:
+    model = kind(scenario, **options)
     model._is_large = is_large
     records = model.run()._records
     # A model is full of cycles, so its arrays would otherwise wait for the garbage collector.

@@ -12,9 +12,8 @@ import numpy as np
 import pytest
 
 from pensionlab.agents.sums import total_product
-from pensionlab.mortality import compiling
+from pensionlab.mortality import compiling, unrolling
 from pensionlab.mortality.kernels import compiled_kernels
-from pensionlab.mortality.unrolling import unrolled
 from pensionlab.simulation import PensionModel, Scenario, limits
 
 ROOT = Path(__file__).parents[1]
@@ -31,6 +30,7 @@ KERNELS = {
     for _, function in getmembers(import_module(".".join(["pensionlab", *file.parts])[:-3]))
     if isfunction(function) and function.__code__.co_name == "either"
 }
+SHAPES = [(2, 11, unrolling.LONG_ROW + 3), (2, 11, 67), (4, 2, 3), (2, 12, 1), (1, 1, 20)]
 OVER_PATHS = {"_over_paths", "_weighted_over_paths", "_margins", "_pensioners", "_inverse_incomes"}
 """These sum over paths, in an order that the compiler chooses."""
 
@@ -73,7 +73,7 @@ def outcome(function, arguments):
     return [*(answer if isinstance(answer, tuple) else [answer]), *arguments]
 
 
-@pytest.mark.parametrize("shape", [(2, 11, 67), (4, 2, 3), (2, 12, 1), (1, 1, 20)], ids=str)
+@pytest.mark.parametrize("shape", SHAPES, ids=str)
 @pytest.mark.parametrize("name", KERNELS)
 def test_a_twin_gives_the_bits_of_its_numpy_version(name, shape):
     if name == "between_rungs":
@@ -90,9 +90,10 @@ def test_a_twin_gives_the_bits_of_its_numpy_version(name, shape):
 
 
 @pytest.mark.parametrize("name", KERNELS)
-def test_a_twin_stays_within_its_arrays(name):
+def test_a_twin_stays_within_its_arrays(name, monkeypatch):
     """Uncompiled, its loops raise an IndexError if they stray, and must still agree."""
-    for seed, loops in enumerate([loops_of(name), unrolled(loops_of(name))] * 4):
+    monkeypatch.setattr(unrolling, "LONG_ROW", 0)
+    for seed, loops in enumerate([loops_of(name), unrolling.unrolled(loops_of(name))] * 4):
         with np.errstate(all="ignore"):
             found = outcome(loops, arguments_for(name, (2, 6, 3), seed))
         expected = outcome(KERNELS[name], arguments_for(name, (2, 6, 3), seed))

@@ -93,6 +93,30 @@ def test_countries_stay_together_if_one_may_look_at_another():
         assert_same_paths(simulate(scenario, 260), PensionModel(scenario, 260).run())
 
 
+def test_a_users_rule_finds_the_cohort_agents_in_a_block():
+    seen = set()
+
+    class Counting(IndexationRule):
+        def indexation(self, known):
+            seen.add(len(known.country.model.agents))
+            return known.growth("prices")
+
+    settings = {"schemes.income.indexation": Counting(), "end_year": 2027}
+    simulate(Scenario.load("sweden", settings), 3)
+    assert seen == {1 + 2 * 111}
+
+
+def test_deferred_cohort_agents_are_made_when_asked_for():
+    scenario = Scenario.load("sweden", {"end_year": 2030})
+    deferring, usual = blocks._BuiltInModel(scenario), PensionModel(scenario)
+    assert len(deferring.agents) == 1
+    for year in (2026, 2028):
+        for model in (deferring, usual):
+            model.run(until=year)
+        assert repr(deferring.country.cohort(1960)) == repr(usual.country.cohort(1960))
+        assert [a.unique_id for a in deferring.agents] == [a.unique_id for a in usual.agents]
+
+
 def test_a_metric_need_only_be_known_in_one_country():
     scenario = three({"countries.IT.schemes.income.annuity_pools": True})
     results = simulate(scenario.with_settings({"metrics": ["gdp", "income.annuity_pools"]}), 260)
