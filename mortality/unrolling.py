@@ -7,8 +7,8 @@ A twin says what happens in one cell of its tables:
         held[g, x, p] *= factor[p]
 
 Taken an age at a time, that would fetch `before` and `factor` again for each age, which costs as
-much as the table itself. So it is compiled as loops that take four ages in each pass over the
-paths, with such values in local variables. Each path still meets its cells in the same order.
+much as the table itself. So it is compiled as loops that take up to four ages in each pass over
+the paths, with such values in local variables. Each path still meets its cells in the same order.
 
 Name the indices g, x and p. One path must not read what another writes, except through a sum over
 paths, `sums[g, x] += ...`, whose terms are added in any order.

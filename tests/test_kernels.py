@@ -134,6 +134,16 @@ def test_a_compiled_run_equals_a_plain_one(preset, monkeypatch):
         np.testing.assert_allclose(ours, expected, rtol=1e-12)
 
 
+@pytest.mark.parametrize("preset", ["sweden", "dutch-fund", "eurozone"])
+def test_so_does_one_whose_ages_are_taken_several_at_a_time(preset, monkeypatch):
+    scenario = Scenario.load(preset, {"economy.wage_volatility": 0.02, "end_year": 2028})
+    summaries = []
+    for large_run in (sys.maxsize, 0):
+        monkeypatch.setattr(limits, "LARGE_RUN", large_run)
+        summaries.append(PensionModel(scenario, unrolling.LONG_ROW + 3, seed=2).run().summary())
+    assert summaries[1].equals(summaries[0])
+
+
 @pytest.mark.parametrize(("paths", "loaded"), [(1000, "False"), (4000, "True")])
 def test_only_a_large_run_loads_numba(paths, loaded):
     script = (
